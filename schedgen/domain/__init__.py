@@ -1,0 +1,1 @@
+"""The planner's world as frozen dataclasses, and the clock. No files and no solver."""

@@ -1,0 +1,42 @@
+"""Time inside the product: whole minutes since 1970-01-01 00:00 UTC."""
+
+import datetime as dt
+from typing import TypeAlias
+from zoneinfo import ZoneInfo
+
+Minute: TypeAlias = int
+Period: TypeAlias = tuple[Minute, Minute]
+"""A stretch of time, both ends included."""
+
+HOUR = 60
+DAY = 24 * HOUR
+WEEK = 7 * DAY
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+"""Names by weekday number; Monday is 0."""
+
+
+def to_minute(moment: dt.datetime) -> Minute:
+    """The minute in which an offset-aware moment falls."""
+    return int(moment.timestamp() // 60)
+
+
+def to_local(minute: Minute, zone: str) -> dt.datetime:
+    """What clocks in the zone show at that minute."""
+    return dt.datetime.fromtimestamp(minute * 60, ZoneInfo(zone))
+
+
+def at_local(date: dt.date, clock: int, zone: str) -> Minute:
+    """When clocks in the zone show `clock` minutes past the date's midnight.
+
+    A time that a clock change repeats means its first occurrence. One that it skips means the change itself.
+    """
+    wall = dt.datetime.combine(date, dt.time()) + dt.timedelta(minutes=clock)
+    minute = to_minute(wall.replace(tzinfo=ZoneInfo(zone)))
+    while to_local(minute - 1, zone).replace(tzinfo=None) >= wall:
+        minute -= 1
+    return minute
+
+
+def clock_text(clock: int) -> str:
+    """Minutes past midnight as HH:MM."""
+    return f"{clock // HOUR:02d}:{clock % HOUR:02d}"

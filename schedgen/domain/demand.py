@@ -1,0 +1,26 @@
+"""Tour operators' demand."""
+
+from dataclasses import dataclass
+
+from schedgen.domain.clock import WEEKDAYS
+
+
+@dataclass(frozen=True)
+class Market:
+    """Passengers who leave home on a weekday, and as many who fly back on it. `revenue` is for one round trip."""
+
+    day: int
+    origin: str
+    destination: str
+    passengers: int
+    revenue: float
+    contracted: int = 0
+    max_spill: int | None = None
+
+    def __str__(self) -> str:
+        return f"{WEEKDAYS[self.day]} {self.origin}-{self.destination}"
+
+    @property
+    def route(self) -> tuple[str, str]:
+        """The home airport and the airport abroad."""
+        return self.origin, self.destination

@@ -1,0 +1,30 @@
+"""Aircraft types and the tails that the airline owns or may rent."""
+
+from dataclasses import dataclass
+
+EVERY_DAY = frozenset(range(7))
+
+
+@dataclass(frozen=True)
+class AircraftType:
+    """A type. Speed and the costs for an hour and a departure serve only to estimate legs."""
+
+    name: str
+    seats: int
+    range_km: float | None = None
+    speed_kmh: float | None = None
+    cost_per_hour: float | None = None
+    cost_per_departure: float | None = None
+    cost_per_passenger: float = 0.0
+    """Paid for each passenger on each flight."""
+
+
+@dataclass(frozen=True)
+class Aircraft:
+    """One tail. `rent` is paid for each day on which it flies; Monday is day 0."""
+
+    tail: str
+    type: str
+    base: str | None = None
+    days: frozenset[int] = EVERY_DAY
+    rent: float = 0.0

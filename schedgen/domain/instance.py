@@ -1,0 +1,67 @@
+"""A whole planning problem."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from schedgen.domain.airport import Airport, distance_km
+from schedgen.domain.clock import HOUR
+from schedgen.domain.demand import Market
+from schedgen.domain.fleet import Aircraft, AircraftType
+from schedgen.domain.legs import Leg, estimate_block, estimate_cost
+
+LONGEST_ROTATION = 22 * HOUR
+"""From a tail's first take-off of the day to its last landing."""
+MOST_ROUND_TRIPS = 5
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The rules and labels that hold for the whole instance."""
+
+    week_of: dt.date
+    currency: str = ""
+    max_round_trips: int = 3
+    empty_legs: bool = True
+    day_starts: int = 3 * HOUR
+    """Where one flying day ends and the next begins at a base that never closes, in local minutes."""
+    airline: str = "XC"
+    max_connect_minutes: int = 180
+    reposition: bool = False
+    season: str | None = None
+
+    def date(self, day: int) -> dt.date:
+        """The date of a weekday in the planning week."""
+        return self.week_of + dt.timedelta(days=day)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Airports, fleet and demand. `legs` is keyed by origin, destination and type; None has all legs estimated."""
+
+    settings: Settings
+    airports: Mapping[str, Airport]
+    types: Mapping[str, AircraftType]
+    fleet: Mapping[str, Aircraft]
+    markets: tuple[Market, ...] = ()
+    legs: Mapping[tuple[str, str, str], Leg] | None = None
+    via: frozenset[tuple[str, str]] = frozenset()
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    """What the reader assumed or found odd."""
+
+    def leg(self, origin: str, destination: str, type_name: str) -> Leg | None:
+        """The leg as that type flies it, or None if it is not listed or is out of range."""
+        kind = self.types[type_name]
+        if kind.range_km is not None and (self.distance(origin, destination) or 0.0) > kind.range_km:
+            return None
+        if self.legs is not None:
+            return self.legs.get((origin, destination, type_name)) or self.legs.get((destination, origin, type_name))
+        km = self.distance(origin, destination)
+        if km is None or origin == destination:
+            return None
+        block = estimate_block(kind, km)
+        return Leg(block, estimate_cost(kind, block))
+
+    def distance(self, origin: str, destination: str) -> float | None:
+        """Kilometres between two airports, if both positions are known."""
+        return distance_km(self.airports[origin], self.airports[destination])
