@@ -1,0 +1,47 @@
+"""Read a whole instance, and report everything that is wrong with it at once."""
+
+import os
+from pathlib import Path
+
+from schedgen.domain.instance import Instance
+from schedgen.formats.airports import AIRPORTS, read_airports
+from schedgen.formats.demand import DEMAND, read_demand
+from schedgen.formats.findings import Findings
+from schedgen.formats.fleet import FLEET, TYPES, read_fleet, read_types
+from schedgen.formats.legs import LEGS, VIA, read_legs, read_via
+from schedgen.formats.settings import SETTINGS, read_settings
+from schedgen.formats.source import Source
+
+LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA)
+
+
+def read_instance(path: str | os.PathLike[str]) -> Instance:
+    """Read a folder of CSV files or a workbook. Raises InputError with every fault found."""
+    findings = Findings()
+    source = Source(Path(path), [SETTINGS, *(layout.name for layout in LAYOUTS)], findings)
+    settings, has_week = read_settings(source)
+    planned = DEMAND.name in source.parts
+    if planned and not has_week:
+        findings.notes.append(f"the setting week_of is not given; the week of {settings.week_of} is planned")
+
+    airports_table = source.table(AIRPORTS.requiring("role") if planned else AIRPORTS, required=True)
+    airports, codes = read_airports(airports_table)
+    has_roles = planned and airports_table is not None and "role" in airports_table.columns
+    homes = {code: airport for code, airport in airports.items() if airport.is_home or not has_roles}
+    types, names = read_types(source.table(TYPES, required=True))
+    fleet = read_fleet(source.table(FLEET, required=True), names, codes, homes)
+    demand = source.table(DEMAND)
+    markets = read_demand(demand, codes, homes if has_roles else None, settings.week_of) if demand else ()
+    legs_table = source.table(LEGS)
+    legs = read_legs(legs_table, airports, codes, types, names) if legs_table else None
+    via = read_via(source.table(VIA), airports, codes)
+    findings.raise_problems()
+
+    if planned and (legs is None or "" in (legs_table.cells("cost") if legs_table else ())):
+        unpriced = [t.name for t in types.values() if t.cost_per_hour is None and t.cost_per_departure is None]
+        if unpriced:
+            findings.notes.append(
+                f"leg costs of {', '.join(unpriced)} are estimated from seats alone; give cost_per_hour and"
+                " cost_per_departure in the types table"
+            )
+    return Instance(settings, airports, types, fleet, markets, legs, via, tuple(dict.fromkeys(findings.notes)))

@@ -1,0 +1,121 @@
+"""An instance's settings, from settings.toml or from a table of names and values."""
+
+import datetime as dt
+import re
+import tomllib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from schedgen.domain.clock import DAY
+from schedgen.domain.errors import InputError
+from schedgen.domain.instance import MOST_ROUND_TRIPS, Settings
+from schedgen.formats.csv_file import read_text
+from schedgen.formats.dates import date_readings, parse_date
+from schedgen.formats.findings import mend
+from schedgen.formats.grid import Cell, Grid, keyword, tidy
+from schedgen.formats.numbers import parse_number
+from schedgen.formats.source import Source
+from schedgen.formats.table import as_text, within
+from schedgen.formats.times import parse_clock
+
+SETTINGS = "settings"
+_HEADINGS = ("setting", "settings", "key", "name", "parameter", "option")
+
+
+def read_settings(source: Source) -> tuple[Settings, bool]:
+    """The settings, and whether they name a week. If not, it is the coming one."""
+    values: dict[str, Any] = {}
+    try:
+        for place, name, cell in _entries(source):
+            if name not in _PARSERS:
+                advice = mend(name, _PARSERS, f"the settings are {', '.join(_PARSERS)}")
+                source.findings.problems.append(f"{place}: '{name}' is not a setting; {advice}")
+            elif name in values:
+                source.findings.problems.append(f"{place}: {name} is set twice; remove one")
+            elif cell != "":
+                try:
+                    values[name] = _PARSERS[name](cell)
+                except ValueError as error:
+                    source.findings.problems.append(f"{place}, {name}: '{as_text(cell)}' {error}")
+    except InputError as error:
+        source.findings.problems.extend(error.problems)
+    today = dt.date.today()
+    return Settings(**{"week_of": today + dt.timedelta(days=7 - today.weekday()), **values}), "week_of" in values
+
+
+def _entries(source: Source) -> Iterator[tuple[str, str, Cell]]:
+    part = source.parts.get(SETTINGS)
+    if isinstance(part, Path) and part.suffix.lower() == ".toml":
+        yield from _toml_entries(part)
+    elif grid := source.grid(SETTINGS, _PARSERS):
+        yield from _grid_entries(grid)
+
+
+def _toml_entries(path: Path) -> Iterator[tuple[str, str, Cell]]:
+    text = read_text(path)
+    try:
+        document = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        advice = 'write one setting a line, as week_of = 2027-07-05 or currency = "EUR"'
+        raise InputError(f"{path.name}: {error}; {advice}") from error
+    for name, value in document.items():
+        row = next((f", row {n}" for n, line in enumerate(text.split("\n"), 1) if line.strip().startswith(name)), "")
+        cell = value if isinstance(value, int | float | dt.date | dt.time) else tidy(str(value))
+        yield path.name + row, keyword(name), cell
+
+
+def _grid_entries(grid: Grid) -> Iterator[tuple[str, str, Cell]]:
+    """Names down a column with their values beside them, or across a row with their values below."""
+    rows = list(grid.rows.items())
+    for index, (number, cells) in enumerate(rows):
+        if sum(keyword(cell) in _PARSERS for cell in cells) > 1 and index + 1 < len(rows):
+            for name, value in zip(cells, rows[index + 1][1], strict=False):
+                if name != "":
+                    yield f"{grid.name}, row {number}", keyword(name), value
+            return
+        start = next(position for position, cell in enumerate(cells) if cell != "")
+        name, value = [*cells[start:], ""][:2]
+        if value != "" and keyword(name) not in _HEADINGS and keyword(value) != "value":
+            yield f"{grid.name}, row {number}", keyword(name), value
+
+
+def _parse_monday(cell: Cell) -> dt.date:
+    mondays = {date for date in date_readings(cell).values() if date.weekday() == 0}
+    date = mondays.pop() if len(mondays) == 1 else parse_date(cell)
+    if date.weekday():
+        raise ValueError(f"is a {date:%A}; write that week's Monday, {date - dt.timedelta(days=date.weekday())}")
+    return date
+
+
+def _parse_switch(cell: Cell) -> bool:
+    word = as_text(cell).casefold()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError("is neither true nor false")
+    return word in ("true", "yes", "on", "1")
+
+
+def _whole(low: int, high: int) -> Callable[[Cell], int]:
+    return lambda cell: int(within(parse_number(cell, whole=True), low, high))
+
+
+def _code(pattern: str, what: str) -> Callable[[Cell], str]:
+    def parse(cell: Cell) -> str:
+        if not re.fullmatch(pattern, code := as_text(cell).upper()):
+            raise ValueError(f"is not {what}")
+        return code
+
+    return parse
+
+
+_PARSERS: dict[str, Callable[[Cell], object]] = {
+    "week_of": _parse_monday,
+    "currency": as_text,
+    "airline": _code("[A-Z0-9]{2,3}", "an airline code of two or three letters or digits"),
+    "max_round_trips": _whole(1, MOST_ROUND_TRIPS),
+    "empty_legs": _parse_switch,
+    "day_starts": lambda cell: parse_clock(cell) % DAY,
+    "max_connect_minutes": _whole(0, DAY),
+    "reposition": _parse_switch,
+    "season": _code(r"[SW]\d\d", "an IATA season such as S27"),
+}

@@ -1,0 +1,187 @@
+"""The one table reader: find the header in a grid, then read cells by column, recording every fault with its place."""
+
+import datetime as dt
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import TypeVar
+
+from schedgen.formats.csv_file import HEADER_SEARCH_ROWS
+from schedgen.formats.findings import Findings, closest
+from schedgen.formats.grid import Cell, Grid, keyword
+from schedgen.formats.numbers import LARGEST, decimal_mark, parse_number
+from schedgen.formats.times import hours_and_minutes
+
+T = TypeVar("T")
+MISSPELT = 0.8
+"""How like a missing column an unknown heading must be to count as a slip, not as an extra column."""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's name and columns. `numeric` are those that tell which decimal mark the file uses."""
+
+    name: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    numeric: tuple[str, ...] = ()
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """Required columns, then optional ones."""
+        return self.required + self.optional
+
+    def requiring(self, column: str) -> "Layout":
+        """The same layout with one optional column made required."""
+        optional = tuple(name for name in self.optional if name != column)
+        return Layout(self.name, (*self.required, column), optional, self.numeric)
+
+
+class Table:
+    """A grid read under a layout. Iterating gives its data rows."""
+
+    def __init__(self, grid: Grid, layout: Layout, findings: Findings) -> None:
+        self.name, self.layout, self.findings = grid.name, layout, findings
+        self._grid = grid
+        self._marks: dict[str, str | None] = {}
+        top = dict(islice(grid.rows.items(), HEADER_SEARCH_ROWS))
+        self._header_row = max(top, key=lambda n: len(set(map(keyword, top[n])) & set(layout.columns)), default=1)
+        self._headings = [keyword(cell) for cell in top.get(self._header_row, [])]
+        self.columns = {name: self._headings.index(name) for name in layout.columns if name in self._headings}
+        self._check_header()
+
+    def __iter__(self) -> Iterator["Row"]:
+        return iter(self._rows)
+
+    def cells(self, column: str) -> list[Cell]:
+        """A whole column, unparsed."""
+        return [row.cell(column) for row in self]
+
+    def decimal_mark(self, column: str) -> str | None:
+        """The decimal mark as the column shows it, or else the table, or else as a comma-separated file implies."""
+        if column not in self._marks:
+            everything = (cell for name in self.layout.numeric for cell in set(self.cells(name)))
+            implied = "." if self._grid.delimiter == "," else None
+            self._marks[column] = decimal_mark(set(self.cells(column))) or decimal_mark(everything) or implied
+            if self._marks[column] is None and self._grid.delimiter == ";":
+                self._marks[column] = self._assume_grouping_dots(column)
+        return self._marks[column]
+
+    def _assume_grouping_dots(self, column: str) -> str | None:
+        """Semicolons come from locales that write 14.480 for 14480."""
+        texts = [cell for cell in self.cells(column) if isinstance(cell, str)]
+        dotted = next((text for text in texts if "." in text), None)
+        if dotted is None or any("," in text for text in texts):
+            return None
+        self.findings.notes.append(f"{self.name}, column {column}: the dot in '{dotted}' is read as grouping thousands")
+        return ","
+
+    @cached_property
+    def _rows(self) -> list["Row"]:
+        rows = []
+        for number, cells in self._grid.rows.items():
+            if not self.columns or number <= self._header_row or list(map(keyword, cells)) == self._headings:
+                continue
+            row = Row(self, number, cells)
+            if self._grid.delimiter and any(cells[len(self._headings) :]):
+                self.findings.problems.append(
+                    f"{row.place}: has more cells than the header; quote any value with '{self._grid.delimiter}' in it"
+                )
+            elif any(row.cell(column) != "" for column in self.columns):
+                rows.append(row)
+        return rows
+
+    def _check_header(self) -> None:
+        problems, place = self.findings.problems, f"{self.name}, row {self._header_row}"
+        if not self.columns:
+            problems.append(f"{self.name}: no header found; add a row that names {', '.join(self.layout.required)}")
+            return
+        extra = [heading for heading in self._headings if heading and heading not in self.columns]
+        for name in self.layout.columns:
+            if self._headings.count(name) > 1:
+                problems.append(f"{place}, column {name}: appears twice; remove or rename one")
+            elif name not in self.columns:
+                required = name in self.layout.required
+                if slip := closest(name, extra, 0.6 if required else MISSPELT):
+                    extra.remove(slip)
+                    problems.append(f"{place}, column {name}: is missing; is '{slip}' meant? Rename it")
+                elif required:
+                    problems.append(f"{place}, column {name}: is missing; add it")
+        if extra:
+            self.findings.notes.append(f"{self.name}: columns not used: {', '.join(extra)}")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A data row. A reading method returns None for a blank or faulty cell, and records the fault."""
+
+    table: Table
+    number: int
+    cells: list[Cell]
+
+    @property
+    def place(self) -> str:
+        """The file and row, for a message."""
+        return f"{self.table.name}, row {self.number}"
+
+    def cell(self, column: str) -> Cell:
+        """The unparsed cell."""
+        position = self.table.columns.get(column)
+        return self.cells[position] if position is not None and position < len(self.cells) else ""
+
+    def fault(self, column: str, message: str) -> None:
+        """Record a problem with one of this row's cells."""
+        self.table.findings.problems.append(f"{self.place}, column {column}: {message}")
+
+    def read(self, column: str, parse: Callable[[Cell], T]) -> T | None:
+        """Parse a cell with a function whose ValueError says what is wrong with it."""
+        cell = self.cell(column)
+        if cell == "":
+            if column in self.table.layout.required and column in self.table.columns:
+                self.fault(column, "is blank; fill it in or remove the row")
+            return None
+        try:
+            return parse(cell)
+        except ValueError as error:
+            self.fault(column, f"'{as_text(cell)[:60]}' {error}")
+            return None
+
+    def text(self, column: str) -> str | None:
+        """A name, exactly as written."""
+        return self.read(column, as_text)
+
+    def amount(self, column: str, low: float = 0, high: float = LARGEST) -> float | None:
+        """A number within limits."""
+        mark = self.table.decimal_mark(column)
+        return self.read(column, lambda cell: within(parse_number(cell, mark), low, high))
+
+    def count(self, column: str, low: int = 0, high: float = LARGEST) -> int | None:
+        """A whole number within limits."""
+        mark = self.table.decimal_mark(column)
+        return self.read(column, lambda cell: int(within(parse_number(cell, mark, whole=True), low, high)))
+
+    def minutes(self, column: str, low: int, high: int) -> int | None:
+        """A duration, in minutes or as hours:minutes."""
+        minutes = hours_and_minutes(self.cell(column))
+        if minutes is None:
+            return self.count(column, low, high)
+        return self.read(column, lambda _: int(within(minutes, low, high)))
+
+
+def as_text(cell: Cell) -> str:
+    """A cell as the planner sees it."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if isinstance(cell, dt.datetime) and cell.time() == dt.time():
+        return str(cell.date())
+    return str(cell)
+
+
+def within(value: float, low: float, high: float) -> float:
+    """The value, or a ValueError that says which limit it breaks."""
+    if value < low:
+        raise ValueError(f"is {'negative' if value < 0 <= low else 'too small'}; it must be at least {low:g}")
+    if value > high:
+        raise ValueError(f"is too large; it must be at most {high:,.0f}")
+    return value
