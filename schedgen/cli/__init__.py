@@ -1,0 +1,1 @@
+"""Commands that only parse, call the API and show. Each loads what it needs when it runs, to start at once."""

@@ -1,0 +1,40 @@
+"""The `schedgen` command."""
+
+from typing import Any
+
+import click
+
+from schedgen.cli.check import check
+from schedgen.cli.common import BAD_INPUT, INTERRUPTED
+from schedgen.cli.example import example
+from schedgen.cli.facets import facets
+from schedgen.cli.solve import solve
+from schedgen.domain.errors import InputError
+
+
+class _Commands(click.Group):
+    """Turns bad input and Ctrl-C into a message and an exit status."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            for problem in error.problems:
+                click.echo(f"error: {problem}", err=True)
+            ctx.exit(BAD_INPUT)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+
+@click.group(
+    cls=_Commands, commands=[example, check, solve, facets], context_settings={"help_option_names": ["-h", "--help"]}
+)
+@click.version_option(package_name="schedgen")
+def main() -> None:
+    """Plan a charter airline's most profitable week, with proof.
+
+    \b
+    schedgen example myweek
+    schedgen solve myweek --out plan
+    """

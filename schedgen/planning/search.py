@@ -1,0 +1,70 @@
+"""From the root's prices to a proved plan: search ever larger cores of rotations with small reduced costs."""
+
+import math
+
+import numpy as np
+
+from schedgen.planning.context import Context
+from schedgen.planning.incumbent import Incumbent
+from schedgen.planning.neighbourhoods import replan_some
+from schedgen.planning.prices import Prices
+from schedgen.planning.tree import search_core
+
+SMALL_CORES = ((400, 20), (900, 200))
+LARGE_CORE = (1800, 200)
+"""Rotations, and the nodes spent on them."""
+LARGEST_TREE = 30_000
+"""With more rotations left than this, neighbourhoods go on until they stop paying: a tree would hardly move."""
+NEIGHBOURHOOD_AIRCRAFT = (8, 20)
+PATIENCE, LONG_PATIENCE = 6, 300
+"""Neighbourhoods in a row that may fail."""
+
+
+def improve(best: Incumbent, prices: Prices, context: Context) -> None:
+    """A fixed amount of work that usually finds the best plan or one close to it, and proves an easy day."""
+    for rotations, nodes in SMALL_CORES:
+        _search_best(best, prices, context, rotations, nodes)
+
+
+def prove(best: Incumbent, prices: Prices, context: Context) -> None:
+    """Search until the day is settled or time is up."""
+    if _rotations_left(best, prices) > LARGE_CORE[0]:
+        _search_neighbourhoods(best, prices, context)
+    _search_best(best, prices, context, *LARGE_CORE)
+    if not best.settled:
+        _search_within(
+            best, prices, context, prices.bound - best.target if context.options.uses("fixing") else math.inf
+        )
+
+
+def _search_best(best: Incumbent, prices: Prices, context: Context, rotations: int, nodes: int) -> None:
+    if context.options.uses("fixing") and not best.settled:
+        _search_within(best, prices, context, min(prices.loss_of_best(rotations), prices.bound - best.target), nodes)
+
+
+def _search_within(best: Incumbent, prices: Prices, context: Context, loss: float, nodes: int = -1) -> None:
+    """A plan outside the core earns less than `prices.bound - loss`, so the core's bound yields one for the day."""
+
+    def proved(core_bound: float) -> None:
+        best.prove(max(core_bound, prices.bound - loss))
+
+    if not context.deadline.passed:
+        with context.statistics.timing("search"):
+            core = prices.core(loss, mixes=context.options.uses("mixes"))
+            context.statistics.rotations_searched = max(context.statistics.rotations_searched, len(core.rotations))
+            proved(search_core(best, core, context, nodes=nodes, proved=proved))
+
+
+def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context) -> None:
+    random = np.random.default_rng([context.options.seed, context.statistics.neighbourhoods])
+    failures = 0
+    with context.statistics.timing("neighbourhoods"):
+        while context.options.uses("neighbourhoods") and not best.settled and not context.deadline.passed:
+            if failures >= (LONG_PATIENCE if _rotations_left(best, prices) > LARGEST_TREE else PATIENCE):
+                break
+            size = int(random.integers(*NEIGHBOURHOOD_AIRCRAFT))
+            failures = 0 if replan_some(best, prices, context, random, size) else failures + 1
+
+
+def _rotations_left(best: Incumbent, prices: Prices) -> int:
+    return int((prices.losses <= prices.bound - best.target).sum())

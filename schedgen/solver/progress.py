@@ -1,0 +1,24 @@
+"""How far a solve has come."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The best profit so far, and a bound that no plan can pass."""
+
+    seconds: float
+    profit: float
+    bound: float
+    days_settled: int
+    days: int
+
+    @property
+    def gap(self) -> float:
+        """The part of the bound that the plan falls short of."""
+        return relative_gap(self.profit, self.bound)
+
+
+def relative_gap(value: float, bound: float) -> float:
+    """The distance between a value and its bound, as a part of the larger."""
+    return abs(bound - value) / max(abs(value), abs(bound)) if bound != value else 0.0

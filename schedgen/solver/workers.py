@@ -1,0 +1,116 @@
+"""Run tasks in worker processes that can report as they go, be told to stop, and never outlive their parent."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import contextmanager
+from typing import Any, NamedTuple, Self, TypeVar
+
+import loky
+
+T = TypeVar("T")
+POLL_SECONDS = 0.05
+ORPHAN_SECONDS = 3.0
+
+
+class Channel(NamedTuple):
+    """A task's line to the caller."""
+
+    stop: threading.Event
+    send: Callable[[Any], None]
+
+
+class Workers:
+    """With one worker, tasks run in this process as they are submitted. A task's first argument is its Channel.
+
+    loky starts fresh interpreters without importing the caller's script, so that needs no `__main__` guard.
+    """
+
+    def __init__(self, count: int, stop: threading.Event, receive: Callable[[Any], None]) -> None:
+        self.count = count
+        self._own = Channel(stop, receive)
+        self._pool: Any = None
+        if count > 1:
+            context = loky.backend.get_context("loky")
+            self._messages = context.SimpleQueue()
+            self._stop_reader, self._stop_writer = context.Pipe(duplex=False)
+            self._pool = loky.ProcessPoolExecutor(
+                count,
+                context=context,
+                initializer=_start_worker,
+                initargs=(self._stop_reader, self._messages),
+                env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+            )
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._pool is not None:
+            self._pool.shutdown(kill_workers=True)
+            for end in self._stop_writer, self._stop_reader, self._messages:
+                end.close()
+
+    def submit(self, task: Callable[..., T], *arguments: object) -> Future[T]:
+        """Start a task."""
+        future: Future[T] = Future()
+        if self._pool is None:
+            future.set_result(task(self._own, *arguments))
+        else:
+            with _deaf_to_interrupts():
+                future = self._pool.submit(_run_task, task, *arguments)
+        return future
+
+    def finished(self, futures: Collection[Future[T]]) -> set[Future[T]]:
+        """Wait a moment, pass on the tasks' messages and any request to stop, and return the tasks that are done."""
+        done = wait(futures, POLL_SECONDS, FIRST_COMPLETED).done
+        if self._pool is not None:
+            if self._own.stop.is_set() and not self._stop_reader.poll():
+                self._stop_writer.send_bytes(b"stop")
+            while not self._messages.empty():
+                self._own.send(self._messages.get())
+        return done
+
+
+def usable_cores() -> int:
+    """The cores that this process may use, within any container's limits."""
+    return int(loky.cpu_count())
+
+
+@contextmanager
+def _deaf_to_interrupts() -> Iterator[None]:
+    """Processes started within inherit the block, so Ctrl-C cannot kill them while they are still loading."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+_worker_channel: list[Channel] = []
+
+
+def _start_worker(stop_reader: Any, messages: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    channel = Channel(threading.Event(), messages.put)
+    _worker_channel.append(channel)
+
+    def watch() -> None:
+        try:
+            stop_reader.poll(None)  # returns when the parent asks for a stop, and also when it dies
+        finally:
+            channel.stop.set()
+            time.sleep(ORPHAN_SECONDS)
+            os._exit(0)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _run_task(task: Callable[..., T], *arguments: object) -> T:
+    return task(_worker_channel[0], *arguments)

@@ -1,0 +1,39 @@
+"""Live progress on standard error."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from schedgen.solver.progress import Progress
+
+LOG_SECONDS = 2.0
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[[Progress], None]]:
+    """A line that is redrawn on a terminal; in a log, a new line every few seconds at most."""
+    console, start = Console(stderr=True, highlight=False), time.monotonic()
+    latest, logged, logged_at = "enumerating rotations", "", -math.inf
+
+    def line() -> Text:
+        return Text(f"{time.monotonic() - start:5.0f} s  {latest}")
+
+    def report(progress: Progress) -> None:
+        nonlocal latest, logged, logged_at
+        latest = f"profit {progress.profit:,.0f}  bound {progress.bound:,.0f}  gap {progress.gap:.2%}"
+        if progress.days > 1:
+            latest += f"  {progress.days_settled} of {progress.days} days done"
+        if not console.is_terminal and latest != logged and time.monotonic() > logged_at + LOG_SECONDS:
+            logged, logged_at = latest, time.monotonic()
+            console.print(line(), soft_wrap=True)
+
+    if not console.is_terminal:
+        yield report
+        return
+    with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False, redirect_stderr=False):
+        yield report
