@@ -13,6 +13,7 @@ from schedgen.formats.names import Names
 from schedgen.formats.table import Layout, Row, Table
 from schedgen.formats.times import parse_clock
 
+ROLES = ("home", "abroad")
 AIRPORTS = Layout(
     "airports",
     ("airport",),
@@ -60,7 +61,7 @@ def _half_given(row: Row, first: str, second: str) -> list[tuple[str, str]]:
 
 def _parse_role(cell: Cell) -> str:
     role = str(cell).casefold()
-    if role not in ("home", "abroad"):
+    if role not in ROLES:
         raise ValueError("is not a role; write home or abroad")
     return role
 

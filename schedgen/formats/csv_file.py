@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\x9f\xa1-\xbf]")
+"""Runs of letters outside ASCII, or UTF-8's accents: Windows-1252 would turn them into nonsense."""
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@]")
 
 
@@ -34,7 +36,7 @@ def read_text(path: Path) -> str:
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8-sig", "cp1252"]:
+    for encoding in encodings or (["utf-8-sig"] if _NOT_WESTERN.search(data) else ["utf-8-sig", "cp1252"]):
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if "\0" not in text:

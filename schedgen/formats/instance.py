@@ -4,10 +4,11 @@ import os
 from pathlib import Path
 
 from schedgen.domain.instance import Instance
-from schedgen.formats.airports import AIRPORTS, read_airports
+from schedgen.formats.airports import AIRPORTS, ROLES, read_airports
 from schedgen.formats.demand import DEMAND, read_demand
 from schedgen.formats.findings import Findings
 from schedgen.formats.fleet import FLEET, TYPES, read_fleet, read_types
+from schedgen.formats.grid import keyword
 from schedgen.formats.legs import LEGS, VIA, read_legs, read_via
 from schedgen.formats.settings import SETTINGS, read_settings
 from schedgen.formats.source import Source
@@ -26,7 +27,8 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
 
     airports_table = source.table(AIRPORTS.requiring("role") if planned else AIRPORTS, required=True)
     airports, codes = read_airports(airports_table)
-    has_roles = planned and airports_table is not None and "role" in airports_table.columns
+    roles = {keyword(cell) for cell in airports_table.cells("role")} if airports_table else {""}
+    has_roles = planned and roles <= set(ROLES)  # a faulty role is not blamed again on each row that names the airport
     homes = {code: airport for code, airport in airports.items() if airport.is_home or not has_roles}
     types, names = read_types(source.table(TYPES, required=True))
     fleet = read_fleet(source.table(FLEET, required=True), names, codes, homes)

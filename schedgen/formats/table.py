@@ -144,7 +144,7 @@ class Row:
         try:
             return parse(cell)
         except ValueError as error:
-            self.fault(column, f"'{as_text(cell)[:60]}' {error}")
+            self.fault(column, f"{as_text(cell)[:60]!r} {error}")
             return None
 
     def text(self, column: str) -> str | None:

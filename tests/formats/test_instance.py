@@ -178,6 +178,9 @@ FAULTS = {
     "no fleet": ({"fleet": None}, "fleet.csv is missing"),
     "empty types": ({"types": ""}, "types.csv: no header found"),
     "binary": ({"types": b"\x89PNG\r\n\x1a\n\0\0"}, "types.csv: this is not text"),
+    "another code page": ({"fleet": "tail,type\nСамолет,B738\n".encode("cp1251")}, "save it as CSV UTF-8"),  # noqa: RUF001
+    "two encodings": ({"fleet": "tail,type\nÄ,B738\n".encode() + b"\xd6,B738\n"}, "save it as CSV UTF-8"),
+    "misspelt role": ({"airports": TABLES["airports"].replace("DUS,home", "DUS,hoem")}, "write home or abroad"),
     "misspelt column": ({"fleet": "tail,type,base,rennt\nP1,B738,DUS,5\n"}, "is 'rennt' meant?"),
     "column twice": ({"fleet": "tail,type,rent,rent\nP1,B738,1,2\n"}, "column rent: appears twice"),
     "misspelt file": ({"legs": None, "leg": TABLES["legs"]}, "leg.csv: is not read"),
