@@ -1,4 +1,4 @@
-"""Plan a charter airline's most profitable week, with proof.
+"""Plan a charter airline's most profitable week, with proof, and repair it when things go wrong.
 
 The names in `__all__` are the public API. They load on first use, so that the command line starts at once.
 """
@@ -7,24 +7,48 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from schedgen.api import solve
     from schedgen.domain.errors import InputError
     from schedgen.domain.instance import Instance
+    from schedgen.domain.policy import Costs
     from schedgen.domain.schedule import Schedule
+    from schedgen.formats.disruptions import read_disruptions
     from schedgen.formats.instance import read_instance
-    from schedgen.result import Result
-    from schedgen.solver.progress import Progress
+    from schedgen.formats.schedule import read_schedule
+    from schedgen.jobs.recover import recover
+    from schedgen.jobs.result import Recovery, Result
+    from schedgen.jobs.solve import solve
+    from schedgen.solver.progress import Progress, RecoveryProgress
 
-__all__ = ["InputError", "Instance", "Progress", "Result", "Schedule", "read_instance", "solve"]
+__all__ = [
+    "Costs",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Recovery",
+    "RecoveryProgress",
+    "Result",
+    "Schedule",
+    "read_disruptions",
+    "read_instance",
+    "read_schedule",
+    "recover",
+    "solve",
+]
 
 _MODULES = {
+    "Costs": "domain.policy",
     "InputError": "domain.errors",
     "Instance": "domain.instance",
     "Progress": "solver.progress",
-    "Result": "result",
+    "Recovery": "jobs.result",
+    "RecoveryProgress": "solver.progress",
+    "Result": "jobs.result",
     "Schedule": "domain.schedule",
+    "read_disruptions": "formats.disruptions",
     "read_instance": "formats.instance",
-    "solve": "api",
+    "read_schedule": "formats.schedule",
+    "recover": "jobs.recover",
+    "solve": "jobs.solve",
 }
 
 

@@ -1,10 +1,18 @@
 """What the commands share."""
 
 import json
-from collections.abc import Iterable
+import time
+from collections.abc import Callable, Iterable
+from functools import reduce
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
+
+if TYPE_CHECKING:
+    from schedgen.jobs.result import Outcome
+
+Command: TypeAlias = Callable[..., None]
 
 INTERRUPTED = 130
 BAD_INPUT = 2
@@ -26,3 +34,36 @@ def warn(warnings: Iterable[str]) -> None:
         click.echo(f"warning: {warning}", err=True)
     if len(warnings) > MOST_SHOWN:
         click.echo(f"warning: and {len(warnings) - MOST_SHOWN} more; the JSON summary has them all", err=True)
+
+
+def solving_options(time_limit: float) -> Callable[[Command], Command]:
+    """The options of every command that searches."""
+    options = (
+        click.option("--out", required=True, type=PATH, metavar="DIR", help="Folder for the result."),
+        click.option(
+            "--time-limit", default=time_limit, show_default=True, metavar="SECONDS", help="For the whole command."
+        ),
+        click.option("--gap", default=0.0, show_default=True, metavar="FRACTION", help="Stop once this gap is proved."),
+        click.option("--workers", type=int, metavar="N", help="Processes.  [default: all cores, where that pays]"),
+        click.option("--seed", default=0, show_default=True, metavar="N", help="Seed of the search."),
+    )
+    return lambda command: reduce(lambda wrapped, option: option(wrapped), reversed(options), command)
+
+
+def time_left(time_limit: float, start: float) -> float:
+    """What is left of a command's time limit. A bad limit is passed on, to be refused."""
+    return max(time_limit - (time.monotonic() - start), 0) if time_limit > 0 else time_limit
+
+
+def finish(
+    result: "Outcome", out: Path, start: float, text: Callable[[dict[str, Any]], str], *, as_json: bool, shown: int = 0
+) -> None:
+    """Write and show a search's result. The first `shown` of its warnings have been shown already."""
+    summary = result.summary
+    summary["seconds"] = round(time.monotonic() - start, 2)
+    result.write(out)
+    warn(summary["warnings"][shown:])
+    names = dict.fromkeys(name.partition("/")[0] for name in summary["files"])
+    show(summary, f"{text(summary)}\nWritten to {out}: {', '.join(names)}", as_json=as_json)
+    if result.status == "interrupted":
+        raise SystemExit(INTERRUPTED)

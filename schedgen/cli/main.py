@@ -8,6 +8,7 @@ from schedgen.cli.check import check
 from schedgen.cli.common import BAD_INPUT, INTERRUPTED
 from schedgen.cli.example import example
 from schedgen.cli.facets import facets
+from schedgen.cli.recover import recover
 from schedgen.cli.solve import solve
 from schedgen.domain.errors import InputError
 
@@ -28,13 +29,16 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[example, check, solve, facets], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[example, check, solve, recover, facets],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="schedgen")
 def main() -> None:
-    """Plan a charter airline's most profitable week, with proof.
+    """Plan a charter airline's most profitable week, with proof, and repair it when things go wrong.
 
     \b
     schedgen example myweek
     schedgen solve myweek --out plan
+    schedgen recover myweek plan disruptions.csv --out repaired
     """

@@ -21,8 +21,10 @@ class Airport:
     turnaround: int = 45
     connect: int = 45
     parking: int | None = None
+    movements_per_hour: int | None = None
     position: tuple[float, float] | None = None
     """Latitude and longitude in degrees."""
+    other_codes: tuple[str, ...] = ()
 
     @property
     def hours(self) -> tuple[int, int] | None:

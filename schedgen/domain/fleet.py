@@ -1,6 +1,8 @@
 """Aircraft types and the tails that the airline owns or may rent."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from schedgen.domain.maintenance import Counters, Limits
 
 EVERY_DAY = frozenset(range(7))
 
@@ -17,6 +19,7 @@ class AircraftType:
     cost_per_departure: float | None = None
     cost_per_passenger: float = 0.0
     """Paid for each passenger on each flight."""
+    limits: Limits = field(default_factory=Limits)
 
 
 @dataclass(frozen=True)
@@ -28,3 +31,4 @@ class Aircraft:
     base: str | None = None
     days: frozenset[int] = EVERY_DAY
     rent: float = 0.0
+    counters: Counters = field(default_factory=Counters)

@@ -9,6 +9,7 @@ from schedgen.domain.clock import HOUR
 from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
+from schedgen.domain.maintenance import Check, Station
 
 LONGEST_ROTATION = 22 * HOUR
 """From a tail's first take-off of the day to its last landing."""
@@ -46,13 +47,15 @@ class Instance:
     markets: tuple[Market, ...] = ()
     legs: Mapping[tuple[str, str, str], Leg] | None = None
     via: frozenset[tuple[str, str]] = frozenset()
+    stations: tuple[Station, ...] = ()
+    checks: tuple[Check, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader assumed or found odd."""
 
     def leg(self, origin: str, destination: str, type_name: str) -> Leg | None:
         """The leg as that type flies it, or None if it is not listed or is out of range."""
         kind = self.types[type_name]
-        if kind.range_km is not None and (self.distance(origin, destination) or 0.0) > kind.range_km:
+        if not self.in_range(origin, destination, type_name):
             return None
         if self.legs is not None:
             return self.legs.get((origin, destination, type_name)) or self.legs.get((destination, origin, type_name))
@@ -61,6 +64,11 @@ class Instance:
             return None
         block = estimate_block(kind, km)
         return Leg(block, estimate_cost(kind, block))
+
+    def in_range(self, origin: str, destination: str, type_name: str) -> bool:
+        """Whether the type's range allows the leg, as far as is known."""
+        range_km = self.types[type_name].range_km
+        return range_km is None or (self.distance(origin, destination) or 0.0) <= range_km
 
     def distance(self, origin: str, destination: str) -> float | None:
         """Kilometres between two airports, if both positions are known."""

@@ -1,9 +1,11 @@
 """A timed schedule: what planning hands to everything after it."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from schedgen.domain.clock import Minute
+from schedgen.domain.disruption import Disruption
+from schedgen.domain.maintenance import Check
 
 
 @dataclass(frozen=True)
@@ -25,19 +27,32 @@ class Flight:
     destination: str
     departure: Minute
     arrival: Minute
+    passengers: int = 0
     bookings: tuple[Booking, ...] = ()
-
-    @property
-    def passengers(self) -> int:
-        """Everyone on board."""
-        return sum(booking.passengers for booking in self.bookings)
+    """The passengers by market, where that is known."""
+    is_ferry: bool = False
+    planned: "Flight | None" = field(default=None, compare=False)
+    """In a recovery, the flight that this one stands for; None if it is new."""
 
 
 @dataclass(frozen=True)
 class Schedule:
-    """Flights with their tails and passengers."""
+    """The flights that are flown, with their tails and passengers, and what a recovery must know beside them."""
 
     flights: tuple[Flight, ...] = ()
+    checks: tuple[Check, ...] = ()
+    cancelled: tuple[Flight, ...] = ()
+    disruptions: tuple[Disruption, ...] = ()
+    """Those of tails and airports that it already works around."""
+    parked: tuple[tuple[str, str], ...] = ()
+    """Tails that have lost all their flights, each with its airport."""
+    notes: tuple[str, ...] = field(default=(), compare=False)
+
+    def as_plan(self) -> "Schedule":
+        """The schedule with no memory of what it was recovered from, so that it can be recovered in its turn."""
+        flights, cancelled = (tuple(replace(f, planned=None) for f in some) for some in (self.flights, self.cancelled))
+        checks = tuple(replace(check, station=None) for check in self.checks)
+        return replace(self, flights=flights, cancelled=cancelled, checks=checks)
 
     def lines(self) -> dict[str, list[Flight]]:
         """Each tail's flights in order of departure."""

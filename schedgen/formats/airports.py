@@ -17,19 +17,30 @@ ROLES = ("home", "abroad")
 AIRPORTS = Layout(
     "airports",
     ("airport",),
-    ("role", "timezone", "opens", "closes", "turnaround", "connect", "parking", "latitude", "longitude"),
-    numeric=("turnaround", "connect", "parking", "latitude", "longitude"),
+    (
+        "role",
+        "timezone",
+        "opens",
+        "closes",
+        "turnaround",
+        "connect",
+        "parking",
+        "movements_per_hour",
+        "latitude",
+        "longitude",
+    ),
+    numeric=("turnaround", "connect", "parking", "movements_per_hour", "latitude", "longitude"),
 )
 
 
 def read_airports(table: Table | None) -> tuple[dict[str, Airport], Names]:
     """The airports by code, and their names with the IATA and ICAO codes as aliases."""
-    airports, names = {}, Names(table, "airport")
+    airports, names = {}, Names.of(table, "airport")
     for row in table or ():
         code = (row.text("airport") or "").upper()
         record = _directory().get(code)
         airport = _read_airport(row, code, record)
-        if code and names.define(row, code, *((record["iata"], record["icao"]) if record else ())):
+        if code and names.define(row, code, *airport.other_codes):
             airports[code] = airport
     return airports, names
 
@@ -37,8 +48,8 @@ def read_airports(table: Table | None) -> tuple[dict[str, Airport], Names]:
 def _read_airport(row: Row, code: str, record: airportsdata.Airport | None) -> Airport:
     if code and record is None and row.cell("timezone") == "":
         row.fault("timezone", f"'{code}' is no known IATA or ICAO code; correct the code or give a zone")
-    for given, missing in _half_given(row, "opens", "closes") + _half_given(row, "latitude", "longitude"):
-        row.fault(missing, f"is blank though {given} is given; give both or neither")
+    row.both_or_neither("opens", "closes")
+    row.both_or_neither("latitude", "longitude")
     position = (record["lat"], record["lon"]) if record else None
     latitude, longitude = row.amount("latitude", -90, 90), row.amount("longitude", -180, 180)
     turnaround, connect = row.minutes("turnaround", 0, DAY // 2), row.minutes("connect", 0, DAY)
@@ -51,12 +62,10 @@ def _read_airport(row: Row, code: str, record: airportsdata.Airport | None) -> A
         turnaround=Airport.turnaround if turnaround is None else turnaround,
         connect=Airport.connect if connect is None else connect,
         parking=row.count("parking"),
+        movements_per_hour=row.count("movements_per_hour"),
+        other_codes=(record["iata"], record["icao"]) if record else (),
         position=position if latitude is None or longitude is None else (latitude, longitude),
     )
-
-
-def _half_given(row: Row, first: str, second: str) -> list[tuple[str, str]]:
-    return [(a, b) for a, b in ((first, second), (second, first)) if row.cell(a) != "" and row.cell(b) == ""]
 
 
 def _parse_role(cell: Cell) -> str:

@@ -1,23 +1,41 @@
 """The types and fleet tables."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Mapping
 
 from schedgen.domain.airport import Airport
 from schedgen.domain.fleet import EVERY_DAY, Aircraft, AircraftType
-from schedgen.formats.dates import parse_days
+from schedgen.domain.maintenance import Counters, Limits
+from schedgen.formats.dates import date_order, parse_date, parse_days
 from schedgen.formats.names import Names
-from schedgen.formats.table import Layout, Table
+from schedgen.formats.table import Layout, Row, Table
+from schedgen.formats.times import hours_and_minutes
 
 MOST_SEATS = 1000
-_FIGURES = ("range_km", "speed_kmh", "cost_per_hour", "cost_per_departure", "cost_per_passenger")
+MOST_USE = 1_000_000
+_FIGURES = (
+    "range_km",
+    "speed_kmh",
+    "cost_per_hour",
+    "cost_per_departure",
+    "cost_per_passenger",
+    "max_hours",
+    "max_cycles",
+    "max_days",
+)
 TYPES = Layout("types", ("type", "seats"), _FIGURES, numeric=("seats", *_FIGURES))
-FLEET = Layout("fleet", ("tail", "type"), ("base", "days", "rent"), numeric=("rent",))
+FLEET = Layout(
+    "fleet",
+    ("tail", "type"),
+    ("base", "days", "rent", "hours", "cycles", "last_check"),
+    numeric=("rent", "hours", "cycles"),
+)
 
 
 def read_types(table: Table | None) -> tuple[dict[str, AircraftType], Names]:
     """The aircraft types by name."""
-    types, names = {}, Names(table, "type")
+    types, names = {}, Names.of(table, "type")
     for row in table or ():
         kind = AircraftType(
             row.text("type") or "",
@@ -27,15 +45,21 @@ def read_types(table: Table | None) -> tuple[dict[str, AircraftType], Names]:
             cost_per_hour=row.amount("cost_per_hour"),
             cost_per_departure=row.amount("cost_per_departure"),
             cost_per_passenger=row.amount("cost_per_passenger") or 0.0,
+            limits=Limits(
+                _read_hours(row, "max_hours"), row.count("max_cycles", 1, MOST_USE), row.count("max_days", 0, 20_000)
+            ),
         )
         if kind.name and names.define(row, kind.name):
             types[kind.name] = kind
     return types, names
 
 
-def read_fleet(table: Table | None, types: Names, codes: Names, homes: Mapping[str, Airport]) -> dict[str, Aircraft]:
+def read_fleet(
+    table: Table | None, types: Names, codes: Names, homes: Mapping[str, Airport], week_of: dt.date
+) -> tuple[dict[str, Aircraft], Names]:
     """The aircraft by tail. `homes` are the airports that may be a base."""
-    fleet, tails = {}, Names(table, "tail")
+    fleet, tails = {}, Names.of(table, "tail")
+    order = date_order(table.cells("last_check"), week_of) if table else None
     parked: Counter[str] = Counter()
     for row in table or ():
         days = row.read("days", parse_days)
@@ -45,6 +69,11 @@ def read_fleet(table: Table | None, types: Names, codes: Names, homes: Mapping[s
             base=codes.read(row, "base"),
             days=EVERY_DAY if days is None else days,
             rent=row.amount("rent") or 0.0,
+            counters=Counters(
+                _read_hours(row, "hours") or 0,
+                row.count("cycles", 0, MOST_USE) or 0,
+                row.read("last_check", lambda cell: parse_date(cell, order)),
+            ),
         )
         if aircraft.tail and tails.define(row, aircraft.tail):
             fleet[aircraft.tail] = aircraft
@@ -55,4 +84,11 @@ def read_fleet(table: Table | None, types: Names, codes: Names, homes: Mapping[s
             parked[base] += 1
             if (parking := homes[base].parking) is not None and parked[base] > parking:
                 row.fault("base", f"{base} has parking for {parking} own aircraft; move this one or raise the parking")
-    return fleet
+    return fleet, tails
+
+
+def _read_hours(row: Row, column: str) -> int | None:
+    """Flight hours, as 412.5 or 412:30, in minutes."""
+    minutes = hours_and_minutes(row.cell(column))
+    hours = row.amount(column, 0, MOST_USE) if minutes is None else minutes / 60
+    return None if hours is None else round(hours * 60)

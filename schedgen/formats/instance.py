@@ -10,10 +10,11 @@ from schedgen.formats.findings import Findings
 from schedgen.formats.fleet import FLEET, TYPES, read_fleet, read_types
 from schedgen.formats.grid import keyword
 from schedgen.formats.legs import LEGS, VIA, read_legs, read_via
+from schedgen.formats.maintenance import CHECKS, STATIONS, read_checks, read_stations
 from schedgen.formats.settings import SETTINGS, read_settings
 from schedgen.formats.source import Source
 
-LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA)
+LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA, STATIONS, CHECKS)
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
@@ -31,12 +32,14 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     has_roles = planned and roles <= set(ROLES)  # a faulty role is not blamed again on each row that names the airport
     homes = {code: airport for code, airport in airports.items() if airport.is_home or not has_roles}
     types, names = read_types(source.table(TYPES, required=True))
-    fleet = read_fleet(source.table(FLEET, required=True), names, codes, homes)
+    fleet, tails = read_fleet(source.table(FLEET, required=True), names, codes, homes, settings.week_of)
     demand = source.table(DEMAND)
     markets = read_demand(demand, codes, homes if has_roles else None, settings.week_of) if demand else ()
     legs_table = source.table(LEGS)
     legs = read_legs(legs_table, airports, codes, types, names) if legs_table else None
     via = read_via(source.table(VIA), airports, codes)
+    stations = read_stations(source.table(STATIONS), airports, codes, names, settings.week_of)
+    checks = read_checks(source.table(CHECKS), airports, codes, tails, settings.week_of)
     findings.raise_problems()
 
     if planned and (legs is None or "" in (legs_table.cells("cost") if legs_table else ())):
@@ -46,4 +49,7 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
                 f"leg costs of {', '.join(unpriced)} are estimated from seats alone; give cost_per_hour and"
                 " cost_per_departure in the types table"
             )
-    return Instance(settings, airports, types, fleet, markets, legs, via, tuple(dict.fromkeys(findings.notes)))
+    if undated := [a.tail for a in fleet.values() if types[a.type].limits.days is not None and not a.counters.checked]:
+        findings.notes.append(f"no last_check is given for {', '.join(undated)}, so max_days holds only after a check")
+    notes = tuple(dict.fromkeys(findings.notes))
+    return Instance(settings, airports, types, fleet, markets, legs, via, stations, checks, notes)

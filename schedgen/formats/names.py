@@ -1,5 +1,9 @@
 """The names that one table defines and others refer to."""
 
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Self
+
+from schedgen.domain.instance import Instance
 from schedgen.formats.findings import mend
 from schedgen.formats.grid import Cell
 from schedgen.formats.table import Row, Table, as_text
@@ -8,10 +12,17 @@ from schedgen.formats.table import Row, Table, as_text
 class Names:
     """Matches in any letter case and by alias, and answers in the defining table's spelling."""
 
-    def __init__(self, table: Table | None, column: str) -> None:
-        self._column = column
-        self._source = table.name if table is not None and column in table.columns else None
-        self._names: dict[str, tuple[str, int]] = {}
+    def __init__(self, source: str | None, column: str, known: Mapping[str, Sequence[str]] | None = None) -> None:
+        """`known` has names, each with its aliases. With no `source`, the defining table is itself at fault."""
+        self._source, self._column = source, column
+        self._names = {
+            alias.casefold(): (name, 0) for name, aliases in (known or {}).items() for alias in (*aliases, name)
+        }
+
+    @classmethod
+    def of(cls, table: Table | None, column: str) -> Self:
+        """The names that a table's column is about to define."""
+        return cls(table.name if table is not None and column in table.columns else None, column)
 
     def define(self, row: Row, name: str, *aliases: str) -> bool:
         """Add the row's name. If it is taken, record the fault and return False."""
@@ -32,3 +43,20 @@ class Names:
             return found[0]
         known = [name for name, _ in self._names.values()]
         raise ValueError(f"is not in {self._source}; {mend(text, known, 'add it there')}")
+
+
+class InstanceNames(NamedTuple):
+    """What a file beside an instance may refer to."""
+
+    codes: Names
+    types: Names
+    tails: Names
+
+
+def instance_names(instance: Instance) -> InstanceNames:
+    """The instance's airports, types and tails."""
+    return InstanceNames(
+        Names("the airports table", "airport", {code: a.other_codes for code, a in instance.airports.items()}),
+        Names("the types table", "type", dict.fromkeys(instance.types, ())),
+        Names("the fleet table", "tail", dict.fromkeys(instance.fleet, ())),
+    )

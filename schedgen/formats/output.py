@@ -1,4 +1,4 @@
-"""Write a folder of results without harming what is there."""
+"""Write a folder of results without harming what is there. Its summary lists the files that are ours."""
 
 import json
 import os
@@ -19,20 +19,32 @@ def check_output(folder: Path, names: Collection[str]) -> None:
         if not existing.is_dir():
             raise InputError(f"{existing}: is a file; choose a folder for the output")
         tempfile.TemporaryFile(dir=existing).close()
-        taken = [name for name in names if (folder / name).exists()]
-        if taken and not _holds_results(folder):
+        ours = _own_files(folder)
+        if taken := [name for name in names if name not in ours and (folder / name).exists()]:
             raise InputError(
                 f"{folder}: holds {taken[0]}, which schedgen did not write; move it or choose another folder"
             )
 
 
+def replace_results(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Write the files, and remove those of an earlier result that they do not replace."""
+    check_output(folder, files)
+    stale = _own_files(folder) - set(files)
+    write_files(folder, files)
+    for name in stale:
+        with suppress(OSError):
+            (folder / name).unlink()
+            for parent in Path(name).parents[:-1]:
+                (folder / parent).rmdir()
+
+
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write all files under temporary names first, so that a failure to write one replaces none."""
-    drafts = {name: folder / f".{name}.{os.getpid()}.part" for name in files}
+    drafts = {name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.part") for name in files}
     with _reported(folder):
-        folder.mkdir(parents=True, exist_ok=True)
         try:
             for name, draft in drafts.items():
+                draft.parent.mkdir(parents=True, exist_ok=True)
                 with draft.open("wb") as file:
                     file.write(files[name])
                     file.flush()
@@ -45,11 +57,13 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
                     draft.unlink()
 
 
-def _holds_results(folder: Path) -> bool:
+def _own_files(folder: Path) -> set[str]:
     try:
-        return "format_version" in json.loads((folder / SUMMARY).read_bytes())
-    except (OSError, ValueError, TypeError):
-        return False
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        listed = summary["files"] if "format_version" in summary else []
+        return {name for name in listed if (folder / name).resolve().is_relative_to(folder.resolve())}
+    except (OSError, ValueError, TypeError, KeyError):
+        return set()
 
 
 @contextmanager

@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
-from schedgen.domain.clock import WEEKDAYS, to_local
+from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
+from schedgen.formats.moments import moment_text
 from schedgen.rules.profit import Accounts
 
 FORMAT_VERSION = 1
@@ -21,7 +22,7 @@ def flights_table(instance: Instance, schedule: Schedule) -> PlanTable:
     """A row for each flight, with local times."""
 
     def local(minute: int, airport: str) -> str:
-        return to_local(minute, instance.airports[airport].timezone).isoformat(timespec="minutes")
+        return moment_text(minute, instance.airports[airport].timezone)
 
     rows: list[tuple[object, ...]] = []
     for f in schedule.flights:

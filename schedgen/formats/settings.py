@@ -16,7 +16,7 @@ from schedgen.formats.findings import mend
 from schedgen.formats.grid import Cell, Grid, keyword, tidy
 from schedgen.formats.numbers import parse_number
 from schedgen.formats.source import Source
-from schedgen.formats.table import as_text, within
+from schedgen.formats.table import as_text, parse_switch, within
 from schedgen.formats.times import parse_clock
 
 SETTINGS = "settings"
@@ -88,13 +88,6 @@ def _parse_monday(cell: Cell) -> dt.date:
     return date
 
 
-def _parse_switch(cell: Cell) -> bool:
-    word = as_text(cell).casefold()
-    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
-        raise ValueError("is neither true nor false")
-    return word in ("true", "yes", "on", "1")
-
-
 def _whole(low: int, high: int) -> Callable[[Cell], int]:
     return lambda cell: int(within(parse_number(cell, whole=True), low, high))
 
@@ -113,9 +106,9 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "currency": as_text,
     "airline": _code("[A-Z0-9]{2,3}", "an airline code of two or three letters or digits"),
     "max_round_trips": _whole(1, MOST_ROUND_TRIPS),
-    "empty_legs": _parse_switch,
+    "empty_legs": parse_switch,
     "day_starts": lambda cell: parse_clock(cell) % DAY,
     "max_connect_minutes": _whole(0, DAY),
-    "reposition": _parse_switch,
+    "reposition": parse_switch,
     "season": _code(r"[SW]\d\d", "an IATA season such as S27"),
 }

@@ -1,4 +1,4 @@
-"""Where an instance's tables are: files in a folder, or sheets in a workbook."""
+"""Where tables are: files in a folder, sheets in a workbook, or one file alone."""
 
 from collections.abc import Collection
 from pathlib import Path
@@ -14,12 +14,16 @@ FILE_ENDINGS = (".csv", ".tsv", ".toml", *WORKBOOK_ENDINGS)
 
 
 class Source:
-    """The parts of one instance, found by name in any letter case."""
+    """The parts of one instance or schedule, found by name in any letter case."""
 
-    def __init__(self, path: Path, names: Collection[str], findings: Findings) -> None:
+    def __init__(self, path: Path, names: Collection[str], findings: Findings, alone: str | None = None) -> None:
+        """`alone` names the table that a single CSV file, or a workbook with no sheet of that name, is taken for."""
         self.path, self.findings = path, findings
         self.parts: dict[str, Path | Grid] = {}
-        found = _list_parts(path)
+        found: list[tuple[str, Path | Grid]]
+        found = [(alone, path)] if alone and path.is_file() and not _is_workbook(path) else _list_parts(path)
+        if alone and found and path.is_file() and alone not in (keyword(title) for title, _ in found):
+            found = [(alone, found[0][1])]
         for title, part in found:
             name = keyword(title)
             if name in self.parts:
@@ -36,7 +40,7 @@ class Source:
         if not isinstance(part, Path):
             return part
         try:
-            if part.suffix.lower() not in WORKBOOK_ENDINGS:
+            if not _is_workbook(part):
                 return read_csv(part, headings)
             sheets = {keyword(title): grid for title, grid in _read_sheets(part)}
             return sheets.get(name) or next(iter(sheets.values()))
@@ -53,16 +57,20 @@ class Source:
         return None if grid is None else Table(grid, layout, self.findings)
 
 
+def _is_workbook(path: Path) -> bool:
+    return path.suffix.lower() in WORKBOOK_ENDINGS
+
+
 def _list_parts(path: Path) -> list[tuple[str, Path | Grid]]:
     try:
         if path.is_dir():
             files = (file for file in sorted(path.iterdir()) if not file.name.startswith((".", "~$")))
             return [(file.stem, file) for file in files if file.suffix.lower() in FILE_ENDINGS]
         if not path.exists():
-            raise InputError(f"{path}: no such folder or workbook; 'schedgen example' writes a sample")
+            raise InputError(f"{path}: no such folder or file")
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    if path.suffix.lower() not in WORKBOOK_ENDINGS:
+    if not _is_workbook(path):
         raise InputError(f"{path}: an instance is a folder of CSV files or an .xlsx workbook; give one of those")
     return list(_read_sheets(path))
 

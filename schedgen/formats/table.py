@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from schedgen.formats.csv_file import HEADER_SEARCH_ROWS
 from schedgen.formats.findings import Findings, closest
@@ -44,7 +44,7 @@ class Table:
     def __init__(self, grid: Grid, layout: Layout, findings: Findings) -> None:
         self.name, self.layout, self.findings = grid.name, layout, findings
         self._grid = grid
-        self._marks: dict[str, str | None] = {}
+        self._known: dict[str, Any] = {}
         top = dict(islice(grid.rows.items(), HEADER_SEARCH_ROWS))
         self._header_row = max(top, key=lambda n: len(set(map(keyword, top[n])) & set(layout.columns)), default=1)
         self._headings = [keyword(cell) for cell in top.get(self._header_row, [])]
@@ -60,13 +60,22 @@ class Table:
 
     def decimal_mark(self, column: str) -> str | None:
         """The decimal mark as the column shows it, or else the table, or else as a comma-separated file implies."""
-        if column not in self._marks:
+
+        def find() -> str | None:
             everything = (cell for name in self.layout.numeric for cell in set(self.cells(name)))
-            implied = "." if self._grid.delimiter == "," else None
-            self._marks[column] = decimal_mark(set(self.cells(column))) or decimal_mark(everything) or implied
-            if self._marks[column] is None and self._grid.delimiter == ";":
-                self._marks[column] = self._assume_grouping_dots(column)
-        return self._marks[column]
+            shown = decimal_mark(set(self.cells(column))) or decimal_mark(everything)
+            if shown or self._grid.delimiter not in (",", ";"):
+                return shown
+            return "." if self._grid.delimiter == "," else self._assume_grouping_dots(column)
+
+        return self.remember(f"decimal mark of {column}", find)
+
+    def remember(self, what: str, find: Callable[[], T]) -> T:
+        """Something that follows from the whole table, worked out once."""
+        if what not in self._known:
+            self._known[what] = find()
+        known: T = self._known[what]
+        return known
 
     def _assume_grouping_dots(self, column: str) -> str | None:
         """Semicolons come from locales that write 14.480 for 14480."""
@@ -147,6 +156,12 @@ class Row:
             self.fault(column, f"{as_text(cell)[:60]!r} {error}")
             return None
 
+    def both_or_neither(self, first: str, second: str) -> None:
+        """Record a fault if only one of two cells is filled."""
+        for given, missing in (first, second), (second, first):
+            if self.cell(given) != "" and self.cell(missing) == "":
+                self.fault(missing, f"is blank though {given} is given; give both or neither")
+
     def text(self, column: str) -> str | None:
         """A name, exactly as written."""
         return self.read(column, as_text)
@@ -176,6 +191,14 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, dt.datetime) and cell.time() == dt.time():
         return str(cell.date())
     return str(cell)
+
+
+def parse_switch(cell: Cell) -> bool:
+    """True or false, yes or no."""
+    word = as_text(cell).casefold()
+    if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        raise ValueError("is neither true nor false")
+    return word in ("true", "yes", "on", "1")
 
 
 def within(value: float, low: float, high: float) -> float:

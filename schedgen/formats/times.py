@@ -9,7 +9,7 @@ from schedgen.formats.grid import Cell
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?::00(?:\.0+)?)?)?\s*(?:(?P<half>[ap])\.?m\.?|h|uhr)?", re.IGNORECASE
 )
-_DURATION = re.compile(r"(\d{1,2})[:h]([0-5]\d)(?::00)?")
+_DURATION = re.compile(r"(\d{1,6})[:h]([0-5]\d)(?::00)?")
 
 
 def parse_clock(cell: Cell) -> int:

@@ -1,10 +1,10 @@
 """What a caller may choose about a solve."""
 
-import math
 from collections.abc import Collection
 from dataclasses import dataclass
 
 from schedgen.domain.errors import InputError
+from schedgen.solver.limits import SolveLimits
 
 TECHNIQUES = {
     "coefficient-reduction": "count no more seats on a route than it has passengers",
@@ -21,28 +21,16 @@ TECHNIQUES = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    """Limits and switches for a solve. `workers=None` uses every core; `without` names techniques to switch off."""
+class Options(SolveLimits):
+    """Limits and switches for a solve. `without` names techniques to switch off."""
 
-    time_limit: float = 60.0
-    gap: float = 0.0
-    workers: int | None = None
-    seed: int = 0
     without: Collection[str] = ()
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         object.__setattr__(self, "without", (self.without,) if isinstance(self.without, str) else tuple(self.without))
-        checks = (
-            (math.isnan(self.time_limit) or self.time_limit < 0, "time limit: give seconds, zero or more"),
-            (not 0 <= self.gap < 1, "gap: give a fraction from 0 to below 1, such as 0.01 for 1%"),
-            (self.workers is not None and self.workers < 1, "workers: give 1 or more"),
-            (not 0 <= self.seed < 2**31, f"seed: give a whole number from 0 to {2**31 - 1}"),
-        )
-        problems = [message for broken, message in checks if broken]
-        unknown = (name for name in self.without if name not in TECHNIQUES)
-        problems += [f"without: '{name}' is not a technique; they are {', '.join(TECHNIQUES)}" for name in unknown]
-        if problems:
-            raise InputError(*problems)
+        if unknown := [name for name in self.without if name not in TECHNIQUES]:
+            raise InputError(f"without: '{unknown[0]}' is not a technique; they are {', '.join(TECHNIQUES)}")
 
     def uses(self, technique: str) -> bool:
         """Whether a technique is on."""

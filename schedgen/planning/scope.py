@@ -24,5 +24,7 @@ def check_scope(instance: Instance) -> list[str]:
         (instance.via, "the via table is not used: the plan and its bound are for direct flights"),
         (instance.settings.reposition, "reposition is not used: every aircraft keeps its base"),
         (any(m.contracted for m in instance.markets), "contracted passengers are planned like any others"),
+        (instance.checks, "planned checks are not kept free of flights; 'schedgen recover' can work them in"),
+        (any(a.movements_per_hour is not None for a in instance.airports.values()), "movements_per_hour is not used"),
     )
     return [warning for given, warning in unused if given]

@@ -28,7 +28,9 @@ def build_schedule(instance: Instance, days: Mapping[int, Sequence[Line]]) -> Sc
     """The timed, numbered and booked schedule of each day's lines."""
     flights = [flight for day, lines in days.items() for flight in _book(instance, day, _time(instance, day, lines))]
     numbered = _number(instance, flights)
-    return Schedule(tuple(sorted(numbered, key=lambda flight: (flight.day, flight.tail, flight.departure))))
+    return Schedule(
+        tuple(sorted(numbered, key=lambda flight: (flight.day, flight.tail, flight.departure))), instance.checks
+    )
 
 
 def _time(instance: Instance, day: int, lines: Sequence[Line]) -> list[Flight]:
@@ -61,7 +63,7 @@ def _book(instance: Instance, day: int, flights: Sequence[Flight]) -> Iterator[F
                 bookings.append(Booking(market, boarding))
                 queue[market] -= boarding
                 seats -= boarding
-        yield dataclasses.replace(flight, bookings=tuple(bookings))
+        yield dataclasses.replace(flight, passengers=kinds[flight].seats - seats, bookings=tuple(bookings))
 
 
 def _number(instance: Instance, flights: Sequence[Flight]) -> Iterator[Flight]:

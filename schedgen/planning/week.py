@@ -16,10 +16,8 @@ from schedgen.planning.scope import check_scope
 from schedgen.planning.timetable import build_schedule
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.progress import Progress
-from schedgen.solver.workers import Workers, usable_cores
+from schedgen.solver.workers import GRACE_SECONDS, Workers, usable_cores
 
-GRACE_SECONDS = 1.0
-"""How long a worker may overrun before it is ended; its last reported plan stands."""
 PARALLEL_MARKETS = 60
 """Below this many markets a week is solved before worker processes could start."""
 
@@ -31,7 +29,7 @@ class Week:
     schedule: Schedule
     days: list[DayState]
     settled: bool
-    interrupted: bool
+    crashed: bool
     warnings: list[str]
 
 
@@ -44,7 +42,7 @@ def plan_week(
     wanted = options.workers or (usable_cores() if len(instance.markets) >= PARALLEL_MARKETS else 1)
     waiting = list(board.days.values())
     running: set[Future[DayState]] = set()
-    give_up = math.inf
+    give_up, crashed = math.inf, False
     with Workers(min(wanted, len(waiting)), deadline.stop, board.update) as workers:
         try:
             while not board.settled and time.monotonic() < give_up and (running or not deadline.passed):
@@ -56,18 +54,18 @@ def plan_week(
                     running.remove(future)
                     board.replace(state := future.result())
                     waiting += [state] if state.stage != Stage.SETTLED else []
-                if board.within_gap and not deadline.passed:
-                    board.enough = True
-                    deadline.stop.set()
+                if board.within_gap:
+                    deadline = Deadline(0, deadline.stop)
+                    workers.stop()
                 if deadline.passed:
                     give_up = min(give_up, time.monotonic() + GRACE_SECONDS)
         except BrokenExecutor:
-            deadline.stop.set()
+            crashed = True
             warnings.append("a worker process died, perhaps for lack of memory; this is the best plan up to then")
     days = list(board.days.values())
     schedule = build_schedule(instance, {day: state.standing.lines for day, state in board.days.items()})
     warnings += [warning for state in days for warning in state.warnings]
-    return Week(schedule, days, board.within_gap, deadline.stop.is_set() and not board.enough, warnings)
+    return Week(schedule, days, board.within_gap, crashed, warnings)
 
 
 class _Board:
@@ -75,7 +73,6 @@ class _Board:
 
     def __init__(self, instance: Instance, gap: float, report: Callable[[Progress], None]) -> None:
         self.days = {day: new_day(instance, day) for day in sorted({market.day for market in instance.markets})}
-        self.enough = False
         self._gap, self._report, self._start = gap, report, time.monotonic()
 
     @property

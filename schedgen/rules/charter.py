@@ -39,6 +39,8 @@ def booking_violations(instance: Instance, schedule: Schedule) -> Iterator[Viola
     out: Counter[int] = Counter()
     back: Counter[int] = Counter()
     for flight in schedule.flights:
+        if (booked := sum(booking.passengers for booking in flight.bookings)) != flight.passengers:
+            yield Violation("booking", f"has {flight.passengers} passengers and {booked} bookings", flight)
         for booking in flight.bookings:
             market = instance.markets[booking.market]
             ends = flight.origin, flight.destination

@@ -22,3 +22,17 @@ class Progress:
 def relative_gap(value: float, bound: float) -> float:
     """The distance between a value and its bound, as a part of the larger."""
     return abs(bound - value) / max(abs(value), abs(bound)) if bound != value else 0.0
+
+
+@dataclass(frozen=True)
+class RecoveryProgress:
+    """The least cost so far, and a bound that no recovery can go below."""
+
+    seconds: float
+    cost: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        """The part of the cost that might yet be saved."""
+        return relative_gap(self.cost, self.bound)

@@ -13,6 +13,8 @@ import loky
 
 T = TypeVar("T")
 POLL_SECONDS = 0.05
+GRACE_SECONDS = 1.0
+"""How long a worker may overrun before it is ended."""
 ORPHAN_SECONDS = 3.0
 
 
@@ -64,12 +66,17 @@ class Workers:
                 future = self._pool.submit(_run_task, task, *arguments)
         return future
 
+    def stop(self) -> None:
+        """Ask the tasks in other processes to stop. No more may be submitted."""
+        if self._pool is not None and not self._stop_reader.poll():
+            self._stop_writer.send_bytes(b"stop")
+
     def finished(self, futures: Collection[Future[T]]) -> set[Future[T]]:
         """Wait a moment, pass on the tasks' messages and any request to stop, and return the tasks that are done."""
         done = wait(futures, POLL_SECONDS, FIRST_COMPLETED).done
         if self._pool is not None:
-            if self._own.stop.is_set() and not self._stop_reader.poll():
-                self._stop_writer.send_bytes(b"stop")
+            if self._own.stop.is_set():
+                self.stop()
             while not self._messages.empty():
                 self._own.send(self._messages.get())
         return done

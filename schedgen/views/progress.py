@@ -9,24 +9,25 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from schedgen.solver.progress import Progress
+from schedgen.solver.progress import Progress, RecoveryProgress
 
 LOG_SECONDS = 2.0
 
 
 @contextmanager
-def live_progress() -> Iterator[Callable[[Progress], None]]:
+def live_progress(doing: str) -> Iterator[Callable[[Progress | RecoveryProgress], None]]:
     """A line that is redrawn on a terminal; in a log, a new line every few seconds at most."""
     console, start = Console(stderr=True, highlight=False), time.monotonic()
-    latest, logged, logged_at = "enumerating rotations", "", -math.inf
+    latest, logged, logged_at = doing, "", -math.inf
 
     def line() -> Text:
         return Text(f"{time.monotonic() - start:5.0f} s  {latest}")
 
-    def report(progress: Progress) -> None:
+    def report(progress: Progress | RecoveryProgress) -> None:
         nonlocal latest, logged, logged_at
-        latest = f"profit {progress.profit:,.0f}  bound {progress.bound:,.0f}  gap {progress.gap:.2%}"
-        if progress.days > 1:
+        best = f"profit {progress.profit:,.0f}" if isinstance(progress, Progress) else f"cost {progress.cost:,.0f}"
+        latest = f"{best}  bound {progress.bound:,.0f}  gap {progress.gap:.2%}"
+        if isinstance(progress, Progress) and progress.days > 1:
             latest += f"  {progress.days_settled} of {progress.days} days done"
         if not console.is_terminal and latest != logged and time.monotonic() > logged_at + LOG_SECONDS:
             logged, logged_at = latest, time.monotonic()

@@ -9,19 +9,18 @@ from facets.cover import Cover, Inequality
 
 def plan_text(summary: Mapping[str, Any]) -> str:
     """The profit, what is proved, and a row for each day."""
-    money = f"{summary['currency']} " if summary["currency"] else ""
     if summary["gap"] == 0:
         proof = "Proved optimal"
     else:
         why = {"optimal": "Requested gap reached", "time_limit": "Time limit reached", "interrupted": "Interrupted"}
-        proof = f"{why[summary['status']]}: no plan earns more than {money}{math.ceil(summary['bound']):,}"
+        proof = f"{why[summary['status']]}: no plan earns more than {money(summary, math.ceil(summary['bound']))}"
     days = summary["days"] | ({"Week": summary} if len(summary["days"]) > 1 else {})
     rows: list[tuple[str, ...]] = [("", "profit", "gap", "flights", "aircraft", "rented", "carried", "spilled", "load")]
     for name, day in days.items():
         counts = (f"{day[key]:,}" for key in ("flights", "aircraft_days", "rented_days", "passengers", "spilled"))
         rows.append((name, f"{day['profit']:,.0f}", _gap(day["gap"]), *counts, f"{day['load_factor']:.0%}"))
-    headline = f"Profit {money}{summary['profit']:,.0f} in the week of {summary['week_of']}"
-    return f"{headline}\n{proof} ({summary['seconds']:.1f} s)\n\n{_columns(rows)}\n"
+    headline = f"Profit {money(summary, summary['profit'])} in the week of {summary['week_of']}"
+    return f"{headline}\n{proof} ({summary['seconds']:.1f} s)\n\n{columns(rows)}\n"
 
 
 def facets_text(cover: Cover, facets: Sequence[Inequality]) -> str:
@@ -37,12 +36,18 @@ def facets_text(cover: Cover, facets: Sequence[Inequality]) -> str:
     return "\n".join(lines)
 
 
+def money(summary: Mapping[str, Any], amount: float) -> str:
+    """An amount in the summary's currency."""
+    return f"{summary['currency']} {amount:,.0f}".lstrip()
+
+
 def _gap(gap: float) -> str:
     """Rounded up, so that no more is claimed than is proved."""
     return f"{math.ceil(gap * 10_000) / 10_000:.2%}" if gap else "0"
 
 
-def _columns(rows: Sequence[Sequence[str]]) -> str:
+def columns(rows: Sequence[Sequence[str]]) -> str:
+    """A table with the first column to the left and the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]).rstrip() for row in rows

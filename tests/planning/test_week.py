@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from schedgen import InputError, api, read_instance, solve
+from schedgen import InputError, read_instance, solve
 from schedgen.domain.demand import Market
 from schedgen.domain.schedule import Schedule
 from schedgen.planning import cuts, week
@@ -63,7 +63,7 @@ def test_a_plan_that_the_rules_reject_is_never_returned(monkeypatch):
         planned = week.plan_week(*arguments)
         return dataclasses.replace(planned, schedule=Schedule(planned.schedule.flights[1:]))
 
-    monkeypatch.setattr(api, "plan_week", drop_a_flight)
+    monkeypatch.setattr("schedgen.jobs.solve.plan_week", drop_a_flight)
     with pytest.raises(RuntimeError, match="not at the base"):
         solve(read_instance(INSTANCES / "paper-example"))
 

@@ -11,8 +11,8 @@ from tests.builders import MONDAY, abroad, home, tiny
 
 INSTANCE = tiny([home("H1"), home("H2"), abroad("A")], [("H1", "A", 90, 50), ("H2", "A", 90, 50)])
 SIX = at_local(MONDAY, 360, "UTC")
-OUT = Flight("X1", 0, "P1", "H1", "A", SIX, SIX + 120, (Booking(0, 80),))
-BACK = Flight("X2", 0, "P1", "A", "H1", SIX + 170, SIX + 290, (Booking(0, 80),))
+OUT = Flight("X1", 0, "P1", "H1", "A", SIX, SIX + 120, 80, (Booking(0, 80),))
+BACK = Flight("X2", 0, "P1", "A", "H1", SIX + 170, SIX + 290, 80, (Booking(0, 80),))
 
 
 def moved(flight, minutes, **changes):
@@ -20,10 +20,13 @@ def moved(flight, minutes, **changes):
 
 
 def booked(*bookings):
-    return [replace(flight, bookings=(booking,)) for flight, booking in zip((OUT, BACK), bookings, strict=True)]
+    return [
+        replace(flight, passengers=booking.passengers, bookings=(booking,))
+        for flight, booking in zip((OUT, BACK), bookings, strict=True)
+    ]
 
 
-EMPTY = [replace(flight, bookings=()) for flight in (OUT, BACK)]
+EMPTY = [replace(flight, passengers=0, bookings=()) for flight in (OUT, BACK)]
 ALWAYS_OPEN = {"airports": INSTANCE.airports | {"H1": home("H1", None, None)}}
 CASES = {
     "none": (set(), {}, [OUT, BACK]),
@@ -52,6 +55,7 @@ CASES = {
     "overfull": ({"seats"}, {"types": {"T": AircraftType("T", 79)}}, [OUT, BACK]),
     "stranded": ({"return"}, {}, booked(Booking(0, 80), Booking(0, 79))),
     "invented passengers": ({"demand"}, {}, booked(Booking(0, 91), Booking(0, 91))),
+    "unbooked passenger": ({"booking"}, {}, [replace(OUT, passengers=81), BACK]),
     "another market": ({"booking"}, {}, booked(Booking(1, 80), Booking(1, 80))),
 }
 

@@ -1,23 +1,26 @@
-"""The jobs that the product does, each wired together from its parts."""
+"""Plan a week."""
 
 import math
 import time
 from collections.abc import Callable, Collection
 
-from schedgen.cache import cache_folder
+from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
-from schedgen.formats.plan import FORMAT_VERSION
+from schedgen.formats.plan import FORMAT_VERSION, flights_table, markets_table, passengers_table
+from schedgen.jobs.cache import cache_folder
+from schedgen.jobs.plan_summary import summarise
+from schedgen.jobs.result import Result, Status
+from schedgen.jobs.stress import stress_test
 from schedgen.planning.options import Options
 from schedgen.planning.week import Week, plan_week
-from schedgen.result import Result, Status
 from schedgen.rules.legality import violations
 from schedgen.rules.profit import accounts
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
 from schedgen.solver.progress import Progress
-from schedgen.summary import summarise
 
-WRAP_UP_SECONDS = 1.0
-"""Kept back from the time limit, up to a tenth of it, to time, check and write the plan."""
+MOST_STRESS = 10_000
+STRESS_SECONDS = 1.5
+"""Kept back from planning for each disruption of a stress test, up to half of the time limit."""
 
 
 def solve(  # noqa: PLR0913
@@ -27,22 +30,35 @@ def solve(  # noqa: PLR0913
     gap: float = 0.0,
     workers: int | None = None,
     seed: int = 0,
+    stress: int = 0,
     without: Collection[str] = (),
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Plan the instance's week. The time limit and Ctrl-C both return the best plan so far.
 
-    It stops early once no plan can earn more than `gap` (a fraction) above this one. `without` names techniques to
-    switch off, and `progress` is called whenever the profit or the bound changes.
+    It stops early once no plan can earn more than `gap` (a fraction) above this one. The plan is then recovered from
+    `stress` seeded disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit
+    or the bound changes.
     """
     start = time.monotonic()
     options = Options(time_limit=time_limit, gap=gap, workers=workers, seed=seed, without=without)
-    deadline = Deadline(start + time_limit - min(WRAP_UP_SECONDS, time_limit / 10))
+    if not 0 <= stress <= MOST_STRESS:
+        raise InputError(f"stress: give a number of disruptions from 0 to {MOST_STRESS}")
+    deadline = Deadline(options.end())
+    planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, time_limit / 2), deadline.stop)
     with stop_on_interrupt(deadline.stop):
-        week = plan_week(instance, options, deadline, cache_folder(), progress or (lambda _: None))
+        week = plan_week(instance, options, planning, cache_folder(), progress or (lambda _: None))
         _verify(instance, week)
-        figures = summarise(instance, week)
-    status: Status = "optimal" if week.settled else "interrupted" if week.interrupted else "time_limit"
+        figures, schedule = summarise(instance, week), week.schedule
+        tables = {
+            "flights": flights_table(instance, schedule),
+            "passengers": passengers_table(instance, schedule),
+            "markets": markets_table(instance, accounts(instance, schedule)),
+        }
+        if stress:
+            figures["stress"], tables["stress"] = stress_test(instance, schedule, stress, options, deadline)
+    interrupted = deadline.stop.is_set() or week.crashed
+    status: Status = "interrupted" if interrupted else "optimal" if week.settled else "time_limit"
     summary = {
         "format_version": FORMAT_VERSION,
         "status": status,
@@ -52,7 +68,8 @@ def solve(  # noqa: PLR0913
         "warnings": [*instance.notes, *week.warnings],
         **figures,
     }
-    return Result(status, figures["profit"], figures["bound"], figures["gap"], summary, instance, week.schedule)
+    headline = {key: figures[key] for key in ("profit", "bound", "gap")}
+    return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables)
 
 
 def _verify(instance: Instance, week: Week) -> None:

@@ -1,0 +1,47 @@
+"""What a controller allows in a recovery, and what each action is taken to cost."""
+
+import math
+from dataclasses import astuple, dataclass, field, fields
+
+from schedgen.domain.errors import InputError
+
+DEFAULT_MAX_DELAY = 360
+
+
+@dataclass(frozen=True, kw_only=True)
+class Costs:
+    """Weights, in the instance's currency. A flight with nobody on board counts as having one passenger."""
+
+    cancel: float = 400.0
+    """For each passenger on a cancelled flight, or left behind by a smaller aircraft."""
+    delay: float = 1.0
+    """For each passenger and minute of late departure."""
+    swap: float = 500.0
+    """For each flight on another tail of the planned type."""
+    type_swap: float = 2000.0
+    """For each flight on another type."""
+    ferry: float = 3000.0
+    ferry_minute: float = 70.0
+    maintenance: float = 1000.0
+    """For each check that is moved or added, beside the station's own cost."""
+    missed: float = 1_000_000.0
+    """For each position or planned check that is missed; so large that it happens only if it must."""
+
+    def __post_init__(self) -> None:
+        named = zip(fields(self), astuple(self), strict=True)
+        if bad := [entry.name for entry, value in named if not (math.isfinite(value) and value >= 0)]:
+            raise InputError(*(f"cost {name}: give a number, zero or more" for name in bad))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Policy:
+    """The controller's choices, other than the window."""
+
+    costs: Costs = field(default_factory=Costs)
+    max_delay: int = DEFAULT_MAX_DELAY
+    same_tail: bool = False
+    ferries: bool = True
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.max_delay <= 2880:
+            raise InputError("max delay: give minutes from 0 to 2880")

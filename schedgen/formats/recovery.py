@@ -1,0 +1,53 @@
+"""The tables of a recovered schedule."""
+
+from schedgen.domain.disruption import NEVER, OF_TAILS
+from schedgen.domain.schedule import Flight, Schedule
+from schedgen.domain.situation import Situation
+from schedgen.formats.disruptions import IN_FORCE
+from schedgen.formats.maintenance import CHECKS
+from schedgen.formats.moments import moment_text
+from schedgen.formats.plan import PlanTable, flights_table
+
+
+def recovered_flights_table(situation: Situation, schedule: Schedule) -> PlanTable:
+    """Every flight, cancelled or not, beside what the schedule under repair had for it."""
+    instance, cancelled = situation.instance, set(schedule.cancelled)
+    flights = sorted((*schedule.flights, *schedule.cancelled), key=lambda flight: (flight.tail, flight.departure))
+    table = flights_table(instance, Schedule(tuple(flights)))
+
+    def against_plan(flight: Flight) -> tuple[object, ...]:
+        planned = flight.planned or flight
+        is_new = flight.planned is None and flight not in cancelled
+        status = "planned" if (flight.tail, flight.departure) == (planned.tail, planned.departure) else "changed"
+        status = "cancelled" if flight in cancelled else "ferry" if flight.is_ferry else status
+        was = (
+            ("", "")
+            if is_new
+            else (planned.tail, moment_text(planned.departure, instance.airports[flight.origin].timezone))
+        )
+        return status, *was, flight.passengers if flight in cancelled else planned.passengers - flight.passengers
+
+    rows = [(*row, *against_plan(flight)) for row, flight in zip(table.rows, flights, strict=True)]
+    return PlanTable((*table.columns, "status", "planned_tail", "planned_departure", "left_behind"), rows)
+
+
+def checks_table(situation: Situation, schedule: Schedule) -> PlanTable:
+    """Every check that the schedule holds."""
+    rows: list[tuple[object, ...]] = []
+    for check in schedule.checks:
+        times = (
+            moment_text(minute, situation.instance.airports[check.airport].timezone)
+            for minute in (check.start, check.end)
+        )
+        rows.append((check.tail, check.airport, *times, "yes" if check.fixed else "no"))
+    return PlanTable(CHECKS.columns, rows)
+
+
+def in_force_table(situation: Situation, schedule: Schedule) -> PlanTable:
+    """The disruptions that a later recovery of this schedule must still respect."""
+    rows: list[tuple[object, ...]] = []
+    for d in schedule.disruptions:
+        zone = situation.zone if d.kind in OF_TAILS else situation.instance.airports[d.subject].timezone
+        end = "" if d.end == NEVER else moment_text(d.end, zone)
+        rows.append((d.kind, d.subject, moment_text(d.start, zone), end, d.value if d.kind == "capacity" else ""))
+    return PlanTable(IN_FORCE.columns, rows)

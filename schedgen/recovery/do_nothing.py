@@ -1,0 +1,66 @@
+"""The baseline: delays run on down each aircraft's line, and what cannot fly is cancelled."""
+
+from schedgen.recovery.graph import NONE, Arc, Label, Network
+from schedgen.recovery.moves import attend, ending_cost, fly
+from schedgen.recovery.network import Problem
+from schedgen.recovery.routes import Route, trace
+
+
+def do_nothing(problem: Problem) -> list[Route]:
+    """Flights take what is left of hourly limits in their planned order. No action is taken and none is hired."""
+    rows, networks = problem.rows, problem.networks
+    left = rows.limits.copy()
+    labels = [network.start for network in networks]
+    for row, flight in enumerate(rows.flights):
+        aircraft = rows.tails.index(flight.tail)
+        network = networks[aircraft]
+        label = labels[aircraft] = _planned_checks(problem, aircraft, labels[aircraft], flight.departure)
+        arc = network.flights.get(row)
+        if arc is None or arc.origin != label.airport:
+            continue
+        for window in arc.windows:
+            if all(left[limit] > 0 for limit in window.rows):
+                flown = fly(network, label, arc, window, _ready(label, arc))
+                if flown := flown or fly(
+                    network, waited := _after_repair(network, label, window.last), arc, window, waited.ready
+                ):
+                    labels[aircraft] = flown
+                    left[window.rows] -= 1
+                    break
+    return [_end(problem, aircraft, label) for aircraft, label in enumerate(labels)]
+
+
+def _ready(label: Label, arc: Arc) -> int:
+    quick = label.arc is not None and label.arc.quick_to == arc.flight
+    return label.landed + label.arc.quick_turn if label.arc is not None and quick else label.ready
+
+
+def _after_repair(network: Network, label: Label, by: int) -> Label:
+    """The aircraft after the unplanned checks that end by then."""
+    for visit in network.visits:
+        if visit.airport == NONE and not visit.hires_until and visit.first <= by:
+            label = attend(label, visit) or label
+    return label
+
+
+def _planned_checks(problem: Problem, aircraft: int, label: Label, by: int) -> Label:
+    """The aircraft after those of its checks up to then that it is in place for."""
+    for visit in problem.networks[aircraft].visits:
+        is_planned = visit.airport != NONE and visit.slot == NONE
+        is_unplanned = visit.airport == NONE and not visit.hires_until
+        if visit.first <= by and (is_planned or is_unplanned):
+            label = attend(label, visit) or label
+    return label
+
+
+def _end(problem: Problem, aircraft: int, label: Label) -> Route:
+    """Take up the aircraft's own line as early as it can."""
+    network, own = problem.networks[aircraft], problem.rows.line(problem.rows.tails[aircraft])
+    routes = []
+    for ending in network.endings[label.airport]:
+        if ending.row in (own, NONE):
+            last = _planned_checks(problem, aircraft, label, ending.free_by - 1)
+            last = _after_repair(network, last, ending.ready_by)
+            if (cost := ending_cost(network, last, ending)) is not None:
+                routes.append(trace(aircraft, last, ending, last.cost + cost))
+    return min(routes, key=lambda route: route.cost + (route.ending.row == NONE) * problem.rows.idle_costs[own])

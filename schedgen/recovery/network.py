@@ -1,0 +1,150 @@
+"""Build each aircraft's recovery network."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from schedgen.domain.clock import Period, to_local
+from schedgen.domain.disruption import OF_TAILS
+from schedgen.domain.schedule import Flight
+from schedgen.domain.situation import Situation
+from schedgen.recovery.endings import Endings
+from schedgen.recovery.graph import ENDING, NONE, UNLIMITED, Arc, Departure, Label, Network, Visit
+from schedgen.recovery.maintenance import check_visits, set_counters
+from schedgen.recovery.rows import Rows
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A situation as the master sees it. Aircraft are numbered as in `rows.tails`, and airports as in `codes`."""
+
+    situation: Situation
+    rows: Rows
+    codes: list[str]
+    networks: list[Network]
+
+
+def build_problem(situation: Situation) -> Problem:
+    """The rows, and a network for every tail whose position is known."""
+    builder = _Builder(situation)
+    return Problem(situation, builder.rows, list(builder.index), [builder.network(tail) for tail in builder.rows.tails])
+
+
+class _Builder:
+    """Aircraft of one type share their ferries, and the arcs of each other's flights."""
+
+    def __init__(self, situation: Situation) -> None:
+        self.situation, self.instance, self.rows = situation, situation.instance, Rows(situation)
+        self.index = {code: number for number, code in enumerate(self.instance.airports)}
+        self._row = {flight: row for row, flight in enumerate(self.rows.flights)}
+        self._next = {f: g for line in situation.lines.values() for f, g in pairwise(line)}
+        self._arcs: dict[tuple[int, str, bool], Arc | None] = {}
+        self._ferries: dict[str, list[list[Arc]]] = {}
+        self._days: list[Period] = [situation.flying_day(situation.now)]
+        while self._days[-1][1] <= max([self.rows.horizon, *(f.departure for f in situation.schedule.flights)]):
+            self._days.append(situation.flying_day(self._days[-1][1]))
+
+    def network(self, tail: str) -> Network:
+        situation, aircraft = self.situation, self.instance.fleet[tail]
+        limits = self.instance.types[aircraft.type].limits
+        off_days, hires = self._off_days(tail)
+        is_off = all(day in off_days for day in self._days if day[0] <= self.rows.horizon) and not hires
+        arcs = (
+            self._arc(row, flight, tail)
+            for row, flight in enumerate(self.rows.flights)
+            if not is_off or flight.tail == tail
+        )
+        flights = {arc.flight: arc for arc in arcs if arc and arc.windows}
+        network = Network(
+            start=self._start(tail),
+            flights=flights,
+            departures=sorted(
+                (Departure(a, w) for a in flights.values() for w in a.windows), key=lambda d: d.window.first
+            ),
+            ferries=[[] for _ in self.index] if is_off else self._ferries_of(aircraft.type),
+            visits=sorted(
+                [*check_visits(situation, self.rows, tail, self.index), *hires], key=lambda visit: visit.first
+            ),
+            endings=[[] for _ in self.index],
+            grounded=[(d.start, d.end) for d in situation.of(tail, *OF_TAILS)],
+            off_days=off_days,
+            max_minutes=UNLIMITED if limits.minutes is None else limits.minutes,
+            max_cycles=UNLIMITED if limits.cycles is None else limits.cycles,
+            penalty=situation.policy.costs.missed,
+            horizon=self.rows.horizon,
+        )
+        for ending in Endings(situation, self.rows, tail, network, self.index):
+            for endings in network.endings if ending.airport == NONE else [network.endings[ending.airport]]:
+                endings.append(ending)
+        return network
+
+    def _start(self, tail: str) -> Label:
+        situation, now = self.situation, self.situation.now
+        flown = [flight for flight in situation.lines.get(tail, ()) if flight in situation.frozen]
+        if flown:
+            last = flown[-1]
+            arc = self._planned_arc(UNLIMITED, last, last.arrival - last.departure)
+            start = Label(arc.destination, last.arrival, max(last.arrival, now), max(last.arrival + arc.turn, now))
+            start.arc = arc
+        else:
+            start = Label(self.index[situation.start_of(tail) or ""], now, now, now)
+        set_counters(start, situation, tail)
+        if flown and start.free > max(flown[-1].arrival, now):
+            start.arc = None  # it is in a check, so no quick turn applies
+        return start
+
+    def _arc(self, row: int, flight: Flight, tail: str) -> Arc | None:
+        situation, costs = self.situation, self.situation.policy.costs
+        kind, planned_kind = (self.instance.types[self.instance.fleet[name].type] for name in (tail, flight.tail))
+        key = row, kind.name, tail == flight.tail
+        if key not in self._arcs:
+            block = situation.block(flight, kind.name)
+            arc = None if block is None or situation.is_cancelled(flight) else self._planned_arc(row, flight, block)
+            if arc:
+                span = situation.departure_range(flight)
+                arc.windows = self.rows.windows(flight.origin, flight.destination, arc.block, span, flight)
+                arc.own, arc.rate = tail == flight.tail, costs.delay * max(flight.passengers, 1)
+                if kind is not planned_kind:
+                    arc.cost = costs.type_swap + costs.cancel * max(flight.passengers - kind.seats, 0)
+                elif not arc.own:
+                    arc.cost = costs.swap
+            self._arcs[key] = arc
+        return self._arcs[key]
+
+    def _planned_arc(self, row: int, flight: Flight, block: int) -> Arc:
+        turn = self.instance.airports[flight.destination].turnaround
+        arc = Arc(
+            row, self.index[flight.origin], self.index[flight.destination], block, turn, 0.0, [], flight.departure
+        )
+        following = self._next.get(flight)
+        if following and following.departure - flight.arrival < turn:
+            arc.quick_turn, arc.quick_to = following.departure - flight.arrival, self._row.get(following, ENDING)
+        return arc
+
+    def _ferries_of(self, type_name: str) -> list[list[Arc]]:
+        if type_name not in self._ferries:
+            by_origin = (self._ferries_from(origin, type_name) for origin in self.index)
+            self._ferries[type_name] = [sorted(arcs, key=lambda arc: arc.block) for arcs in by_origin]
+        return self._ferries[type_name]
+
+    def _ferries_from(self, origin: str, type_name: str) -> Iterator[Arc]:
+        situation, costs = self.situation, self.situation.policy.costs
+        for destination, airport in self.instance.airports.items() if situation.policy.ferries else ():
+            if origin != destination and (block := situation.ferry_block(origin, destination, type_name)):
+                windows = self.rows.windows(origin, destination, block, (situation.now, situation.until - 1))
+                cost = costs.ferry + costs.ferry_minute * block
+                yield Arc(NONE, self.index[origin], self.index[destination], block, airport.turnaround, cost, windows)
+
+    def _off_days(self, tail: str) -> tuple[list[Period], list[Visit]]:
+        """The days on which the aircraft is not at the airline's call, and those of them on which it can be hired."""
+        aircraft, off_days, hires = self.instance.fleet[tail], [], []
+        for start, end in self._days:
+            available = to_local(start, self.situation.zone).weekday() in aircraft.days
+            in_plan = any(start <= flight.departure < end for flight in self.situation.lines.get(tail, ()))
+            if not in_plan and (aircraft.rent or not available):
+                off_days.append((start, end))
+                if available and start <= self.rows.horizon:
+                    hires.append(
+                        Visit(NONE, max(start, self.situation.now), end - 1, 0, aircraft.rent, hires_until=end)
+                    )
+        return off_days, hires

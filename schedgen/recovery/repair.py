@@ -1,0 +1,65 @@
+"""Make whole recoveries out of routes that may conflict, and improve them by local search."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from schedgen.recovery.graph import FORBIDDEN, NONE
+from schedgen.recovery.master import Floats
+from schedgen.recovery.moves import ending_cost
+from schedgen.recovery.pricing import Pricer
+from schedgen.recovery.routes import Incumbent, Route, trace, unused
+
+
+def repair(pricer: Pricer, wanted: Iterable[Route], prices: Floats) -> list[Route]:
+    """Take routes in order while they fit. The aircraft left over share what is left, guided by the prices."""
+    rows = pricer.problem.rows
+    left = rows.limits.copy()
+    chosen: dict[int, Route] = {}
+    for route in wanted:
+        if route.aircraft not in chosen and _fits(route, left):
+            chosen[route.aircraft] = route
+            np.subtract.at(left, list(route.rows), 1)
+    others = [aircraft for aircraft in range(len(rows.tails)) if aircraft not in chosen]
+    return _replan(pricer, list(chosen.values()), others, prices)
+
+
+def local_search(pricer: Pricer, best: Incumbent, prices: Floats, random: np.random.Generator, tries: int) -> None:
+    """Plan an aircraft that is off its plan again with one or two others, until that has failed `tries` times."""
+    rows, failures = pricer.problem.rows, 0
+    while failures < tries and not best.settled:
+        left = unused(rows, best.routes)
+        troubled = {route.aircraft for route in best.routes if route.cost > 0}
+        troubled |= {rows.tails.index(flight.tail) for flight, idle in zip(rows.flights, left, strict=False) if idle}
+        first = int(random.choice(sorted(troubled) or len(rows.tails)))
+        freed = list(dict.fromkeys([first, *random.integers(len(rows.tails), size=random.integers(1, 3)).tolist()]))
+        kept = [route for route in best.routes if route.aircraft not in freed]
+        improved = best.offer(_replan(pricer, kept, random.permutation(freed).tolist(), prices))
+        failures = 0 if improved else failures + 1
+
+
+def _replan(pricer: Pricer, kept: Sequence[Route], freed: Sequence[int], prices: Floats) -> list[Route]:
+    """Each takes its best route at the prices, and then again at what the rows really cost if left."""
+    rows = pricer.problem.rows
+    routes = {aircraft: _stay(pricer, aircraft) for aircraft in freed}
+    for worth, order in (prices, freed), (rows.idle_costs, freed[::-1]):
+        for aircraft in order:
+            left = unused(rows, [*kept, *(route for route in routes.values() if route.aircraft != aircraft)])
+            tolls = np.where(left > 0, -worth, FORBIDDEN)
+            value = routes[aircraft].cost + tolls[list(routes[aircraft].rows)].sum()
+            found = pricer.price(aircraft, tolls.tolist(), value - 1e-6, exact=False).routes
+            routes[aircraft] = next((route for route in found if _fits(route, left)), routes[aircraft])
+    return [*kept, *routes.values()]
+
+
+def _stay(pricer: Pricer, aircraft: int) -> Route:
+    """The route that uses no row."""
+    network = pricer.problem.networks[aircraft]
+    ending = next(ending for ending in network.endings[network.start.airport] if ending.row == NONE)
+    return trace(
+        aircraft, network.start, ending, network.start.cost + (ending_cost(network, network.start, ending) or 0.0)
+    )
+
+
+def _fits(route: Route, left: Floats) -> bool:
+    return all(left[row] >= route.rows.count(row) for row in route.rows)
