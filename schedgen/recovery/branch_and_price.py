@@ -1,19 +1,24 @@
 """Close the gap: column generation at every node of a search that plunges, then returns to the best bound."""
 
 import heapq
+import itertools
 import math
 from collections import Counter
 from dataclasses import dataclass, field
 
 from schedgen.recovery.branching import choose_branches
 from schedgen.recovery.decisions import Decision
-from schedgen.recovery.generation import first_prices, generate
-from schedgen.recovery.master import Floats, Master, Relaxation
+from schedgen.recovery.generation import Generation, first_prices
+from schedgen.recovery.master import Master, Relaxation
+from schedgen.recovery.pool import Floats
 from schedgen.recovery.pricing import Pricer
 from schedgen.recovery.repair import repair
 from schedgen.recovery.routes import Incumbent
 from schedgen.recovery.selection import select_routes
 from schedgen.solver.deadline import Deadline
+
+REPAIR_EVERY = 5
+"""Steps of the root's prices between two tries at a whole recovery."""
 
 
 @dataclass(order=True)
@@ -26,27 +31,29 @@ class _Node:
 def branch_and_price(pricer: Pricer, best: Incumbent, deadline: Deadline, work: Counter[str]) -> None:
     """Search until the incumbent is settled. `work` counts nodes, routes and branchings."""
     rows = pricer.problem.rows
-    master = Master(rows, len(rows.tails), impossible=10 * best.cost + 1000)
-    master.add(best.routes)
+    master = Master(rows, impossible=10 * best.cost + 1000)
+    master.pool.add(best.routes)
     prices, scale = first_prices(pricer)
+    generation = Generation(master, pricer, best, scale)
     node: _Node | None = _Node(0.0, (), prices)
     waiting: list[_Node] = []
     root: Relaxation | None = None
+    steps = itertools.count(1)
     floor = math.inf  # the least bound of the nodes that are closed
 
     def moved(relaxation: Relaxation, bound: float) -> None:
-        work["routes"] = len(master.routes)
+        work["routes"] = len(master.pool.routes)
         best.prove(min(bound, floor, best.cost, *(other.bound for other in waiting[:1])))
-        if root is None and not best.settled:
+        if root is None and not best.settled and next(steps) % REPAIR_EVERY == 0:
             ranked = sorted(relaxation.shares, key=lambda share: -share[1])
             best.offer(repair(pricer, (route for route, _ in ranked), relaxation.prices))
 
     while node is not None and not best.settled:
-        relaxation, bound = generate(master, pricer, best, node.decisions, node.prices, scale, moved=moved)
+        relaxation, bound = generation.solve(node.decisions, node.prices, moved)
         bound, root = max(bound, node.bound), root or relaxation
         work["nodes"] += 1
         if bound < best.target and work["nodes"].bit_count() == 1 and work["nodes"] not in (2, 4):
-            select_routes(rows, master.routes, root, best, deadline)
+            select_routes(rows, master.pool.routes, root, best, deadline)
         branches = choose_branches(relaxation.shares, rows.items, node.decisions) if bound < best.target else None
         if branches:
             work[f"branchings_{type(branches[0]).__name__.lower()}"] += 1

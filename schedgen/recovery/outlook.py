@@ -2,9 +2,9 @@
 
 from typing import Final
 
-from schedgen.recovery.graph import FORBIDDEN, NONE, Departure, Label, Network
+from schedgen.recovery.graph import FORBIDDEN, NONE, Arc, Departure, Label, Network
 
-LONGEST_STEP: Final = 15
+LONGEST_STEP: Final = 30
 
 
 class Outlook:
@@ -15,25 +15,21 @@ class Outlook:
 
     def __init__(self, network: Network, tolls: list[float]) -> None:
         self._zero = network.start.free
-        self._airports = len(network.ferries)
         self._penalty = network.penalty
         self._fixed = [visit.first for visit in network.visits if visit.fixed]
+        self._cheapest_ferry = [ferries[0] if ferries else None for ferries in network.ferries]
         self._step = LONGEST_STEP
-        for arc in network.flights.values():
-            self._step = min(self._step, arc.block)
+        for departure in network.departures:
+            self._step = min(self._step, departure.arc.block + _least_turn(departure.arc))
         self._last = max(network.horizon - self._zero, 0) // self._step + 1
-        self._values = [FORBIDDEN] * ((self._last + 1) * self._airports)
+        self._values: list[list[float]] = [[]] * (self._last + 1)
         self._anywhere = [FORBIDDEN] * (self._last + 1)
-        for airport, endings in enumerate(network.endings):
-            for ending in endings:
-                cell = self._cell(ending.ready_by) * self._airports + airport
-                value = ending.cost + (0.0 if ending.row == NONE else tolls[ending.row])
-                self._values[cell] = min(self._values[cell], value)
         self._sweep(network, tolls)
 
     def at(self, airport: int, time: int) -> float:
         """The bound for an aircraft that is ready there and then, leaving fixed checks aside."""
-        return self._values[self._cell(time) * self._airports + airport]
+        value, ferry = self._values[self._cell(time)][airport], self._cheapest_ferry[airport]
+        return value if ferry is None else min(value, ferry.cost + self.anywhere(time + ferry.block))
 
     def anywhere(self, time: int) -> float:
         """The least of all airports' bounds."""
@@ -51,31 +47,32 @@ class Outlook:
         return min(max(time - self._zero, 0) // self._step, self._last)
 
     def _sweep(self, network: Network, tolls: list[float]) -> None:
-        values, count = self._values, self._airports
-        closing: list[list[Departure]] = [[] for _ in range(self._last + 1)]
+        closing: dict[int, list[Departure]] = {}
         for departure in network.departures:
             if tolls[departure.arc.flight] < FORBIDDEN:
-                closing[self._cell(departure.window.last)].append(departure)
-        ferry_cost = [ferries[0].cost if ferries else FORBIDDEN for ferries in network.ferries]
-        ferry_block = [ferries[0].block if ferries else 0 for ferries in network.ferries]
-        self._anywhere[self._last] = min(values[self._last * count :])
+                closing.setdefault(self._cell(departure.window.last), []).append(departure)
+        due: dict[int, list[tuple[int, float]]] = {}
+        for airport, endings in enumerate(network.endings):
+            for ending in endings:
+                value = ending.cost + (0.0 if ending.row == NONE else tolls[ending.row])
+                due.setdefault(self._cell(ending.ready_by), []).append((airport, value))
+        values, least = [FORBIDDEN] * len(network.endings), FORBIDDEN
         active: list[Departure] = []
-        for cell in range(self._last - 1, -1, -1):
-            time, base = self._zero + cell * self._step, cell * count
-            active = [d for d in active if d.window.first < time + self._step] + closing[cell]
+        for cell in range(self._last, -1, -1):
+            time = self._zero + cell * self._step
+            active = [d for d in active if d.window.first < time + self._step] + closing.get(cell, [])
+            values = values.copy()
+            for airport, value in due.get(cell, []):
+                values[airport], least = min(values[airport], value), min(least, value)
             for departure in active:
                 arc = departure.arc
                 leaves = max(time, departure.window.first)
-                ready = leaves + arc.block + (arc.turn if arc.quick_to == NONE else arc.quick_turn)
-                value = (
-                    arc.cost + arc.rate * (leaves - arc.planned) + tolls[arc.flight] + self.at(arc.destination, ready)
-                )
-                if value < values[base + arc.origin]:
-                    values[base + arc.origin] = value
-            least = self._anywhere[cell + 1]
-            for airport in range(count):
-                least = min(least, values[base + airport])
-            self._anywhere[cell] = least
-            for airport in range(count):
-                by_ferry = ferry_cost[airport] + self.anywhere(time + ferry_block[airport])
-                values[base + airport] = min(values[base + airport], min(values[base + count + airport], by_ferry))
+                value = arc.cost + arc.rate * (leaves - arc.planned) + tolls[arc.flight]
+                if value + least < values[arc.origin]:
+                    value += self.at(arc.destination, leaves + arc.block + _least_turn(arc))
+                    values[arc.origin], least = min(values[arc.origin], value), min(least, value)
+            self._values[cell], self._anywhere[cell] = values, least
+
+
+def _least_turn(arc: Arc) -> int:
+    return arc.turn if arc.quick_to == NONE else arc.quick_turn

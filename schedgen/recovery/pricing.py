@@ -11,7 +11,7 @@ from schedgen.recovery.network import Problem
 from schedgen.recovery.routes import Route, trace
 from schedgen.solver.deadline import Deadline
 
-ROUTES_AT_ONCE = 5
+ROUTES_AT_ONCE = 2
 LOOKED_AT = 40
 LABELS_AT_A_TIME = 2000
 """Between two looks at the clock."""

@@ -1,14 +1,14 @@
-"""Make whole recoveries out of routes that may conflict, and improve them by local search."""
+"""Make whole recoveries out of routes that may conflict."""
 
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from schedgen.recovery.graph import FORBIDDEN, NONE
-from schedgen.recovery.master import Floats
 from schedgen.recovery.moves import ending_cost
+from schedgen.recovery.pool import Floats
 from schedgen.recovery.pricing import Pricer
-from schedgen.recovery.routes import Incumbent, Route, trace, unused
+from schedgen.recovery.routes import Route, trace, unused
 
 
 def repair(pricer: Pricer, wanted: Iterable[Route], prices: Floats) -> list[Route]:
@@ -22,20 +22,6 @@ def repair(pricer: Pricer, wanted: Iterable[Route], prices: Floats) -> list[Rout
             np.subtract.at(left, list(route.rows), 1)
     others = [aircraft for aircraft in range(len(rows.tails)) if aircraft not in chosen]
     return _replan(pricer, list(chosen.values()), others, prices)
-
-
-def local_search(pricer: Pricer, best: Incumbent, prices: Floats, random: np.random.Generator, tries: int) -> None:
-    """Plan an aircraft that is off its plan again with one or two others, until that has failed `tries` times."""
-    rows, failures = pricer.problem.rows, 0
-    while failures < tries and not best.settled:
-        left = unused(rows, best.routes)
-        troubled = {route.aircraft for route in best.routes if route.cost > 0}
-        troubled |= {rows.tails.index(flight.tail) for flight, idle in zip(rows.flights, left, strict=False) if idle}
-        first = int(random.choice(sorted(troubled) or len(rows.tails)))
-        freed = list(dict.fromkeys([first, *random.integers(len(rows.tails), size=random.integers(1, 3)).tolist()]))
-        kept = [route for route in best.routes if route.aircraft not in freed]
-        improved = best.offer(_replan(pricer, kept, random.permutation(freed).tolist(), prices))
-        failures = 0 if improved else failures + 1
 
 
 def _replan(pricer: Pricer, kept: Sequence[Route], freed: Sequence[int], prices: Floats) -> list[Route]:

@@ -54,8 +54,8 @@ def stress_text(summary: Mapping[str, Any]) -> str:
         for r in stress["fragile"]
     ]
     return (
-        f"Stress test: {stress['disruptions']} of {stress['asked']} disruptions tried, {stress['proved']} repairs proved"
-        f" optimal, {stress['not_back_on_plan']} not back on plan\n"
+        f"Stress test: {stress['disruptions']} of {stress['asked']} disruptions tried, {stress['proved']} repairs"
+        f" proved optimal, {stress['not_back_on_plan']} not back on plan\n"
         f"One disruption costs {money(summary, stress['expected_cost'])} on average{error}, against"
         f" {money(summary, stress['expected_do_nothing_cost'])} for doing nothing\n\n{columns(rows)}\n"
     )
