@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from schedgen.domain.errors import InputError
+    from schedgen.domain.errors import InfeasibleError, InputError
     from schedgen.domain.instance import Instance
     from schedgen.domain.policy import Costs
     from schedgen.domain.schedule import Schedule
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Costs",
+    "InfeasibleError",
     "InputError",
     "Instance",
     "Progress",
@@ -37,6 +38,7 @@ __all__ = [
 
 _MODULES = {
     "Costs": "domain.policy",
+    "InfeasibleError": "domain.errors",
     "InputError": "domain.errors",
     "Instance": "domain.instance",
     "Progress": "solver.progress",

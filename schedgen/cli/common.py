@@ -16,6 +16,7 @@ Command: TypeAlias = Callable[..., None]
 
 INTERRUPTED = 130
 BAD_INPUT = 2
+BROKEN_RULE = 1
 MOST_SHOWN = 10
 
 PATH = click.Path(path_type=Path)

@@ -7,7 +7,8 @@ from typing import Any
 import click
 
 import schedgen
-from schedgen.cli.common import PATH, finish, json_option, solving_options, time_left, warn
+from schedgen.cli.common import BROKEN_RULE, PATH, finish, json_option, show, solving_options, time_left, warn
+from schedgen.domain.errors import InfeasibleError
 from schedgen.planning.options import TECHNIQUES
 
 _TECHNIQUES = "\b\nTechniques:\n" + "\n".join(f"  {name:23}{what}" for name, what in TECHNIQUES.items())
@@ -16,10 +17,16 @@ _TECHNIQUES = "\b\nTechniques:\n" + "\n".join(f"  {name:23}{what}" for name, wha
 @click.command(epilog=_TECHNIQUES)
 @click.argument("instance_path", metavar="INSTANCE", type=PATH)
 @solving_options(time_limit=60.0)
+@click.option(
+    "--start", "start_path", type=PATH, metavar="SCHEDULE", help="Begin from it, and keep its tails and times."
+)
+@click.option("--change-cost", default=0.0, metavar="AMOUNT", help="For each flight added to that schedule or dropped.")
 @click.option("--stress", default=0, metavar="N", help="Then recover the plan from N seeded breakdowns and delays.")
 @click.option("--without", multiple=True, metavar="TECHNIQUE", help="Switch a technique off; may be repeated.")
 @json_option
-def solve(instance_path: Path, out: Path, time_limit: float, as_json: bool, **choices: Any) -> None:
+def solve(
+    instance_path: Path, out: Path, start_path: Path | None, time_limit: float, as_json: bool, **choices: Any
+) -> None:
     """Plan a day or a week. Ctrl-C stops it and keeps the best plan so far.
 
     \b
@@ -38,7 +45,13 @@ def solve(instance_path: Path, out: Path, time_limit: float, as_json: bool, **ch
     check_output(out, (*PLAN_FILES, "stress.csv") if choices["stress"] else PLAN_FILES)
     instance = schedgen.read_instance(instance_path)
     warn(instance.notes)
-    with live_progress("enumerating rotations") as progress:
-        job = schedgen.solve  # loading the solver counts against the time limit too
-        result = job(instance, time_limit=time_left(time_limit, start), progress=progress, **choices)
+    choices["start"] = start_path and schedgen.read_schedule(start_path, instance)
+    try:
+        with live_progress("enumerating rotations") as progress:
+            job = schedgen.solve  # loading the solver counts against the time limit too
+            result = job(instance, time_limit=time_left(time_limit, start), progress=progress, **choices)
+    except InfeasibleError as error:
+        missed = [conflict._asdict() for conflict in error.conflicts]
+        show({"status": "infeasible", "proved": error.proved, "conflicts": missed}, str(error), as_json=as_json)
+        raise SystemExit(BROKEN_RULE) from None
     finish(result, out, start, text, as_json=as_json, shown=len(instance.notes))

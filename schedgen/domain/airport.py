@@ -2,11 +2,40 @@
 
 import datetime as dt
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from schedgen.domain.clock import DAY, HOUR, Minute, Period, to_local
+from schedgen.domain.clock import DAY, EVERY_DAY, HOUR, Minute, Period, to_local, without
 
 EARTH_RADIUS_KM = 6371.0
+MORNING = 6 * HOUR
+_THURSDAY = 3
+"""The weekday of minute zero."""
+
+
+class Daily(NamedTuple):
+    """Local minutes from one midnight, both included, on the weekdays on which it begins. `last` may pass 24:00."""
+
+    first: int
+    last: int
+    days: frozenset[int] = EVERY_DAY
+
+    def holds(self, minute: Minute, zone: str) -> bool:
+        """Whether a minute lies within it."""
+        now = to_local(minute, zone)
+        clock = now.hour * HOUR + now.minute
+        return any(
+            self.first <= clock + ago * DAY <= self.last and (now.weekday() - ago) % 7 in self.days for ago in (0, 1)
+        )
+
+    def periods(self, start: Minute, end: Minute, zone: str) -> Iterator[Period]:
+        """Its stretches between start and end, in order. A clock change cuts one in two."""
+        for first, last, offset in _steady_offsets(start, end, zone):
+            for date in range((first + offset) // DAY - 1, (last + offset) // DAY + 1):
+                low, high = max(first, date * DAY - offset + self.first), min(last, date * DAY - offset + self.last)
+                if low <= high and (date + _THURSDAY) % 7 in self.days:
+                    yield low, high
 
 
 @dataclass(frozen=True)
@@ -25,6 +54,22 @@ class Airport:
     position: tuple[float, float] | None = None
     """Latitude and longitude in degrees."""
     other_codes: tuple[str, ...] = ()
+    curfews: tuple[Daily, ...] = ()
+    earliest_departure: int | None = None
+    latest_arrival: int | None = None
+
+    @property
+    def too_early(self) -> Daily | None:
+        """When no holiday flight is planned to leave: from midnight to the earliest departure."""
+        return Daily(0, self.earliest_departure - 1) if self.earliest_departure else None
+
+    @property
+    def too_late(self) -> Daily | None:
+        """When none is planned to land: after the latest arrival, until the earliest departure or else 06:00."""
+        if self.latest_arrival is None:
+            return None
+        first = (self.latest_arrival + 1) % DAY
+        return Daily(first, first + ((self.earliest_departure or MORNING) - first) % DAY - 1)
 
     @property
     def hours(self) -> tuple[int, int] | None:
@@ -36,24 +81,19 @@ class Airport:
 
     def is_open(self, minute: Minute) -> bool:
         """Whether an aircraft may take off or land at that minute."""
-        if self.hours is None:
-            return True
-        opens, closes = self.hours
-        now = to_local(minute, self.timezone)
-        return (now.hour * HOUR + now.minute - opens) % DAY <= closes - opens
+        if any(curfew.holds(minute, self.timezone) for curfew in self.curfews):
+            return False
+        return self.hours is None or Daily(*self.hours).holds(minute, self.timezone)
 
     def open_periods(self, start: Minute, end: Minute) -> list[Period]:
         """The stretches between start and end in which the airport is open."""
-        if self.hours is None:
-            return [(start, end)]
-        opens, closes = self.hours
         periods: list[Period] = []
-        for first, last, offset in _steady_offsets(start, end, self.timezone):
-            for midnight in range((first + offset) // DAY * DAY - DAY - offset, last + 1, DAY):
-                low, high = max(first, midnight + opens), min(last, midnight + closes)
-                if low <= high:
-                    joins = periods and periods[-1][1] + 1 == low
-                    periods.append((periods.pop()[0] if joins else low, high))
+        for low, high in Daily(*self.hours).periods(start, end, self.timezone) if self.hours else [(start, end)]:
+            joins = periods and periods[-1][1] + 1 == low
+            periods.append((periods.pop()[0] if joins else low, high))
+        for curfew in self.curfews:
+            for closed in curfew.periods(start, end, self.timezone):
+                periods = without(periods, closed)
         return periods
 
 

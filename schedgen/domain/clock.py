@@ -13,6 +13,7 @@ DAY = 24 * HOUR
 WEEK = 7 * DAY
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 """Names by weekday number; Monday is 0."""
+EVERY_DAY = frozenset(range(7))
 
 
 def to_minute(moment: dt.datetime) -> Minute:
@@ -40,3 +41,9 @@ def at_local(date: dt.date, clock: int, zone: str) -> Minute:
 def clock_text(clock: int) -> str:
     """Minutes past midnight as HH:MM."""
     return f"{clock // HOUR:02d}:{clock % HOUR:02d}"
+
+
+def without(periods: list[Period], gap: Period) -> list[Period]:
+    """What is left of the periods outside the gap."""
+    parts = (part for low, high in periods for part in ((low, min(high, gap[0] - 1)), (max(low, gap[1] + 1), high)))
+    return [(low, high) for low, high in parts if low <= high]

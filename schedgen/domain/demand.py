@@ -16,6 +16,8 @@ class Market:
     revenue: float
     contracted: int = 0
     max_spill: int | None = None
+    penalty: float | None = None
+    """What the steps of the spill penalty are multiples of; None for the revenue."""
 
     def __str__(self) -> str:
         return f"{WEEKDAYS[self.day]} {self.origin}-{self.destination}"

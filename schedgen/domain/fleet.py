@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from schedgen.domain.clock import EVERY_DAY
 from schedgen.domain.maintenance import Counters, Limits
-
-EVERY_DAY = frozenset(range(7))
 
 
 @dataclass(frozen=True)
@@ -32,3 +31,19 @@ class Aircraft:
     days: frozenset[int] = EVERY_DAY
     rent: float = 0.0
     counters: Counters = field(default_factory=Counters)
+    available_from: int | None = None
+    available_until: int | None = None
+    """Local minutes past the midnight at which each of its days begins, at its base; the end may pass 24:00."""
+    pick_up: str | None = None
+    return_to: str | None = None
+    """Where it is before and after a day's flying, if not at its base."""
+    positioning: float = 0.0
+    """Paid once in a week in which it flies."""
+
+
+@dataclass(frozen=True)
+class Handling:
+    """What holds for one type at one airport."""
+
+    turnaround: int | None = None
+    barred: bool = False

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from schedgen.domain.airport import Airport, distance_km
 from schedgen.domain.clock import HOUR
 from schedgen.domain.demand import Market
-from schedgen.domain.fleet import Aircraft, AircraftType
+from schedgen.domain.fleet import Aircraft, AircraftType, Handling
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
 from schedgen.domain.maintenance import Check, Station
+from schedgen.domain.steering import Steer
 
 LONGEST_ROTATION = 22 * HOUR
 """From a tail's first take-off of the day to its last landing."""
@@ -28,7 +29,11 @@ class Settings:
     """Where one flying day ends and the next begins at a base that never closes, in local minutes."""
     airline: str = "XC"
     max_connect_minutes: int = 180
+    change_aircraft: bool = True
     reposition: bool = False
+    spill_penalty: tuple[float, ...] = (0.5, 1.0, 2.0, 4.0)
+    """For a spilled passenger in each equal share of a market's contracted ones; it never falls."""
+    max_total_spill: int | None = None
     season: str | None = None
 
     def date(self, day: int) -> dt.date:
@@ -49,13 +54,16 @@ class Instance:
     via: frozenset[tuple[str, str]] = frozenset()
     stations: tuple[Station, ...] = ()
     checks: tuple[Check, ...] = ()
+    handling: Mapping[tuple[str, str], Handling] = field(default_factory=dict)
+    """By airport and type."""
+    steering: tuple[Steer, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader assumed or found odd."""
 
     def leg(self, origin: str, destination: str, type_name: str) -> Leg | None:
-        """The leg as that type flies it, or None if it is not listed or is out of range."""
+        """The leg as that type flies it, or None if it is not listed or not allowed."""
         kind = self.types[type_name]
-        if not self.in_range(origin, destination, type_name):
+        if not self.may_fly(origin, destination, type_name):
             return None
         if self.legs is not None:
             return self.legs.get((origin, destination, type_name)) or self.legs.get((destination, origin, type_name))
@@ -65,8 +73,24 @@ class Instance:
         block = estimate_block(kind, km)
         return Leg(block, estimate_cost(kind, block))
 
-    def in_range(self, origin: str, destination: str, type_name: str) -> bool:
-        """Whether the type's range allows the leg, as far as is known."""
+    def turnaround(self, airport: str, type_name: str) -> int:
+        """The type's least minutes on the ground there."""
+        own = self.handling.get((airport, type_name))
+        return self.airports[airport].turnaround if own is None or own.turnaround is None else own.turnaround
+
+    def is_barred(self, airport: str, type_name: str) -> bool:
+        """Whether the type may not use the airport."""
+        return (airport, type_name) in self.handling and self.handling[airport, type_name].barred
+
+    def may_stop(self, market: Market, airport: str) -> bool:
+        """Whether the market's passengers may stop there on their way."""
+        pairs = (market.origin, airport), (market.destination, airport), (airport, market.destination)
+        return any(pair in self.via for pair in pairs)
+
+    def may_fly(self, origin: str, destination: str, type_name: str) -> bool:
+        """Whether both airports take the type, and its range allows the leg as far as is known."""
+        if self.is_barred(origin, type_name) or self.is_barred(destination, type_name):
+            return False
         range_km = self.types[type_name].range_km
         return range_km is None or (self.distance(origin, destination) or 0.0) <= range_km
 

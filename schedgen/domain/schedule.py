@@ -10,10 +10,14 @@ from schedgen.domain.maintenance import Check
 
 @dataclass(frozen=True)
 class Booking:
-    """Passengers of one market on one flight. `market` is a position in the instance's markets."""
+    """Passengers of one market on one flight. `market` is a position in the instance's markets.
+
+    Passengers who make a stop have a booking on each of two flights, with a `journey` number that only those share.
+    """
 
     market: int
     passengers: int
+    journey: int | None = None
 
 
 @dataclass(frozen=True)
@@ -68,3 +72,12 @@ class Schedule:
             for flight in line:
                 rotations[tail, flight.day].append(flight)
         return dict(rotations)
+
+    def journeys(self) -> list[tuple[Booking, list[Flight]]]:
+        """Each booking with the flights that it is for, in order of departure."""
+        journeys: dict[object, tuple[Booking, list[Flight]]] = {}
+        for flight in self.flights:
+            for booking in flight.bookings:
+                key = object() if booking.journey is None else booking
+                journeys.setdefault(key, (booking, []))[1].append(flight)
+        return [(booking, sorted(flights, key=lambda f: f.departure)) for booking, flights in journeys.values()]

@@ -91,14 +91,14 @@ class Situation:
         if instance.legs is not None:
             leg = instance.leg(flight.origin, flight.destination, type_name)
             return leg.block_minutes if leg else None
-        in_range = instance.in_range(flight.origin, flight.destination, type_name)
-        return flight.arrival - flight.departure if in_range else None
+        allowed = instance.may_fly(flight.origin, flight.destination, type_name)
+        return flight.arrival - flight.departure if allowed else None
 
     def ferry_block(self, origin: str, destination: str, type_name: str) -> int | None:
         """A ferry's block time. With no legs table, the schedule's own time for the pair goes before an estimate."""
         flown = self._flown.get((origin, destination)) or self._flown.get((destination, origin))
         if self.instance.legs is None and flown:
-            return flown if self.instance.in_range(origin, destination, type_name) else None
+            return flown if self.instance.may_fly(origin, destination, type_name) else None
         leg = self.instance.leg(origin, destination, type_name)
         return leg.block_minutes if leg else None
 

@@ -26,6 +26,8 @@ AIRPORTS = Layout(
         "connect",
         "parking",
         "movements_per_hour",
+        "earliest_departure",
+        "latest_arrival",
         "latitude",
         "longitude",
     ),
@@ -63,6 +65,8 @@ def _read_airport(row: Row, code: str, record: airportsdata.Airport | None) -> A
         connect=Airport.connect if connect is None else connect,
         parking=row.count("parking"),
         movements_per_hour=row.count("movements_per_hour"),
+        earliest_departure=row.read("earliest_departure", lambda cell: parse_clock(cell) % DAY),
+        latest_arrival=row.read("latest_arrival", parse_clock),
         other_codes=(record["iata"], record["icao"]) if record else (),
         position=position if latitude is None or longitude is None else (latitude, longitude),
     )

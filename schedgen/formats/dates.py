@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import Literal, TypeAlias
 
-from schedgen.domain.fleet import EVERY_DAY
+from schedgen.domain.clock import EVERY_DAY
 from schedgen.formats.grid import Cell
 
 DateOrder: TypeAlias = Literal["day", "month"]

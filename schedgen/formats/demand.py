@@ -15,8 +15,8 @@ MOST_PASSENGERS = 20_000
 DEMAND = Layout(
     "demand",
     ("day", "origin", "destination", "passengers", "revenue"),
-    ("contracted", "max_spill"),
-    numeric=("passengers", "revenue", "contracted", "max_spill"),
+    ("contracted", "max_spill", "penalty"),
+    numeric=("passengers", "revenue", "contracted", "max_spill", "penalty"),
 )
 
 
@@ -33,6 +33,7 @@ def read_demand(table: Table, codes: Names, homes: Collection[str] | None, week_
             revenue=row.amount("revenue") or 0.0,
             contracted=row.count("contracted") or 0,
             max_spill=row.count("max_spill"),
+            penalty=row.amount("penalty"),
         )
         if homes is not None and market.origin and market.origin not in homes:
             row.fault("origin", f"'{market.origin}' is not a home airport; list a market once, from home to abroad")

@@ -3,14 +3,16 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 
 from schedgen.domain.airport import Airport
-from schedgen.domain.fleet import EVERY_DAY, Aircraft, AircraftType
+from schedgen.domain.clock import DAY, EVERY_DAY
+from schedgen.domain.fleet import Aircraft, AircraftType
 from schedgen.domain.maintenance import Counters, Limits
 from schedgen.formats.dates import date_order, parse_date, parse_days
 from schedgen.formats.names import Names
 from schedgen.formats.table import Layout, Row, Table
-from schedgen.formats.times import hours_and_minutes
+from schedgen.formats.times import hours_and_minutes, parse_clock
 
 MOST_SEATS = 1000
 MOST_USE = 1_000_000
@@ -25,11 +27,12 @@ _FIGURES = (
     "max_days",
 )
 TYPES = Layout("types", ("type", "seats"), _FIGURES, numeric=("seats", *_FIGURES))
+_RENTAL = ("available_from", "available_until", "pick_up", "return_to", "positioning")
 FLEET = Layout(
     "fleet",
     ("tail", "type"),
-    ("base", "days", "rent", "hours", "cycles", "last_check"),
-    numeric=("rent", "hours", "cycles"),
+    ("base", "days", "rent", "hours", "cycles", "last_check", *_RENTAL),
+    numeric=("rent", "positioning", "hours", "cycles"),
 )
 
 
@@ -75,6 +78,7 @@ def read_fleet(
                 row.read("last_check", lambda cell: parse_date(cell, order)),
             ),
         )
+        aircraft = _with_rental(aircraft, row, codes, homes)
         if aircraft.tail and tails.define(row, aircraft.tail):
             fleet[aircraft.tail] = aircraft
         base = aircraft.base
@@ -85,6 +89,27 @@ def read_fleet(
             if (parking := homes[base].parking) is not None and parked[base] > parking:
                 row.fault("base", f"{base} has parking for {parking} own aircraft; move this one or raise the parking")
     return fleet, tails
+
+
+def _with_rental(aircraft: Aircraft, row: Row, codes: Names, homes: Mapping[str, Airport]) -> Aircraft:
+    """An aircraft with no base works from where it is picked up, and goes back there unless it is told otherwise."""
+    first, last = row.read("available_from", parse_clock), row.read("available_until", parse_clock)
+    pick_up, return_to = codes.read(row, "pick_up"), codes.read(row, "return_to")
+    base = aircraft.base or (pick_up if pick_up in homes else None)
+    pick_up, return_to = pick_up or base, return_to or pick_up or base
+    if return_to and not base:
+        row.fault("base", "is blank; give the home airport that it works from between pick-up and return")
+    elif pick_up != return_to and len(aircraft.days) > 1:
+        row.fault("return_to", "is not where it is picked up on its next day; give each day's rental a row of its own")
+    return replace(
+        aircraft,
+        base=base,
+        available_from=first,
+        available_until=None if last is None else last + DAY * (last <= (first or 0)),
+        pick_up=None if pick_up == base else pick_up,
+        return_to=None if return_to == base else return_to,
+        positioning=row.amount("positioning") or 0.0,
+    )
 
 
 def _read_hours(row: Row, column: str) -> int | None:

@@ -11,10 +11,12 @@ from schedgen.formats.fleet import FLEET, TYPES, read_fleet, read_types
 from schedgen.formats.grid import keyword
 from schedgen.formats.legs import LEGS, VIA, read_legs, read_via
 from schedgen.formats.maintenance import CHECKS, STATIONS, read_checks, read_stations
+from schedgen.formats.restrictions import CURFEWS, HANDLING, read_handling, with_curfews
 from schedgen.formats.settings import SETTINGS, read_settings
 from schedgen.formats.source import Source
+from schedgen.formats.steering import STEERING, read_steering
 
-LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA, STATIONS, CHECKS)
+LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA, STATIONS, CHECKS, CURFEWS, HANDLING, STEERING)
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
@@ -28,6 +30,7 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
 
     airports_table = source.table(AIRPORTS.requiring("role") if planned else AIRPORTS, required=True)
     airports, codes = read_airports(airports_table)
+    airports = with_curfews(airports, source.table(CURFEWS), codes)
     roles = {keyword(cell) for cell in airports_table.cells("role")} if airports_table else {""}
     has_roles = planned and roles <= set(ROLES)  # a faulty role is not blamed again on each row that names the airport
     homes = {code: airport for code, airport in airports.items() if airport.is_home or not has_roles}
@@ -40,6 +43,8 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     via = read_via(source.table(VIA), airports, codes)
     stations = read_stations(source.table(STATIONS), airports, codes, names, settings.week_of)
     checks = read_checks(source.table(CHECKS), airports, codes, tails, settings.week_of)
+    handling = read_handling(source.table(HANDLING), codes, names)
+    steering = read_steering(source.table(STEERING), codes, names, settings.week_of)
     findings.raise_problems()
 
     if planned and (legs is None or "" in (legs_table.cells("cost") if legs_table else ())):
@@ -52,4 +57,4 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     if undated := [a.tail for a in fleet.values() if types[a.type].limits.days is not None and not a.counters.checked]:
         findings.notes.append(f"no last_check is given for {', '.join(undated)}, so max_days holds only after a check")
     notes = tuple(dict.fromkeys(findings.notes))
-    return Instance(settings, airports, types, fleet, markets, legs, via, stations, checks, notes)
+    return Instance(settings, airports, types, fleet, markets, legs, via, stations, checks, handling, steering, notes)

@@ -1,5 +1,6 @@
 """The tables of a plan, as they are written and as pandas gets them."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from schedgen.domain.clock import WEEKDAYS
@@ -28,29 +29,31 @@ def flights_table(instance: Instance, schedule: Schedule) -> PlanTable:
     for f in schedule.flights:
         kind = instance.types[instance.fleet[f.tail].type]
         times = local(f.departure, f.origin), local(f.arrival, f.destination)
-        rows.append(
-            (f.number, WEEKDAYS[f.day], f.tail, kind.name, f.origin, f.destination, *times, f.passengers, kind.seats)
-        )
+        flight = f.number, WEEKDAYS[f.day], f.tail, kind.name, f.origin, f.destination
+        rows.append((*flight, *times, f.passengers, kind.seats, "ferry" if f.is_ferry else "planned"))
     columns = "flight", "day", "tail", "type", "origin", "destination", "departure", "arrival", "passengers", "seats"
-    return PlanTable(columns, rows)
+    return PlanTable((*columns, "status"), rows)
 
 
 def passengers_table(instance: Instance, schedule: Schedule) -> PlanTable:
-    """A row for each market on each flight."""
+    """A row for each market on each flight, and for each other flight that its passengers take on the same way."""
     rows: list[tuple[object, ...]] = []
-    for f in schedule.flights:
-        for booking in f.bookings:
-            market = instance.markets[booking.market]
+    for booking, flights in schedule.journeys():
+        direction = "out" if flights[0].origin == instance.markets[booking.market].origin else "back"
+        for f, other in zip(flights, reversed(flights), strict=True):
             flight = f.number, WEEKDAYS[f.day], f.tail, f.origin, f.destination
-            direction = "out" if f.origin == market.origin else "back"
-            rows.append((*flight, booking.market + 1, direction, booking.passengers))
-    return PlanTable(("flight", "day", "tail", "origin", "destination", "market", "direction", "passengers"), rows)
+            stop = ("", "") if other is f else (flights[0].destination, other.number)
+            rows.append((*flight, booking.market + 1, direction, booking.passengers, *stop))
+    columns = "flight", "day", "tail", "origin", "destination", "market", "direction", "passengers", "via", "connection"
+    return PlanTable(columns, rows)
 
 
-def markets_table(instance: Instance, accounts: Accounts) -> PlanTable:
-    """A row for each row of demand, with what is carried and what is spilled."""
-    rows: list[tuple[object, ...]] = [
-        (number, WEEKDAYS[m.day], m.origin, m.destination, m.revenue, m.passengers, carried, m.passengers - carried)
-        for number, (m, carried) in enumerate(zip(instance.markets, accounts.carried, strict=True), start=1)
-    ]
-    return PlanTable(("market", "day", "origin", "destination", "revenue", "demand", "carried", "spilled"), rows)
+def markets_table(instance: Instance, accounts: Accounts, reasons: Mapping[int, str]) -> PlanTable:
+    """A row for each row of demand, with what is carried, and what is spilled and why."""
+    rows: list[tuple[object, ...]] = []
+    for index, (m, carried) in enumerate(zip(instance.markets, accounts.carried, strict=True)):
+        market = index + 1, WEEKDAYS[m.day], m.origin, m.destination, m.revenue, m.passengers
+        spill = m.passengers - carried, max(m.contracted - carried, 0), round(accounts.penalties[index], 2)
+        rows.append((*market, carried, *spill, reasons.get(index, "")))
+    columns = "market", "day", "origin", "destination", "revenue", "demand", "carried", "spilled"
+    return PlanTable((*columns, "contracted_spilled", "penalty", "reason"), rows)

@@ -27,8 +27,8 @@ def recovered_flights_table(situation: Situation, schedule: Schedule) -> PlanTab
         )
         return status, *was, flight.passengers if flight in cancelled else planned.passengers - flight.passengers
 
-    rows = [(*row, *against_plan(flight)) for row, flight in zip(table.rows, flights, strict=True)]
-    return PlanTable((*table.columns, "status", "planned_tail", "planned_departure", "left_behind"), rows)
+    rows = [(*row[:-1], *against_plan(flight)) for row, flight in zip(table.rows, flights, strict=True)]
+    return PlanTable((*table.columns, "planned_tail", "planned_departure", "left_behind"), rows)
 
 
 def checks_table(situation: Situation, schedule: Schedule) -> PlanTable:

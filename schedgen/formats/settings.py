@@ -20,6 +20,7 @@ from schedgen.formats.table import as_text, parse_switch, within
 from schedgen.formats.times import parse_clock
 
 SETTINGS = "settings"
+MOST_STEPS = 10
 _HEADINGS = ("setting", "settings", "key", "name", "parameter", "option")
 
 
@@ -88,6 +89,18 @@ def _parse_monday(cell: Cell) -> dt.date:
     return date
 
 
+def _parse_steps(cell: Cell) -> tuple[float, ...]:
+    """Numbers in a TOML list, or in one cell with semicolons, spaces or a comma and a space between them."""
+    text = as_text(cell).strip("[] ")
+    if re.fullmatch(r"\d+,\d+", text):
+        raise ValueError("could be one number or two; write 1.5, or 1; 5")
+    parts = re.split(r"\s*;\s*|,?\s+", text) if re.search(r"[;\s]", text) else text.split(",")
+    steps = tuple(within(parse_number(part, "," if "," in part else "."), 0, 1000) for part in parts)
+    if list(steps) != sorted(steps) or len(steps) > MOST_STEPS:
+        raise ValueError(f"is not a convex penalty; give up to {MOST_STEPS} steps that never fall, such as 0.5; 1; 2")
+    return steps
+
+
 def _whole(low: int, high: int) -> Callable[[Cell], int]:
     return lambda cell: int(within(parse_number(cell, whole=True), low, high))
 
@@ -109,6 +122,9 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "empty_legs": parse_switch,
     "day_starts": lambda cell: parse_clock(cell) % DAY,
     "max_connect_minutes": _whole(0, DAY),
+    "change_aircraft": parse_switch,
     "reposition": parse_switch,
+    "spill_penalty": _parse_steps,
+    "max_total_spill": _whole(0, 10**9),
     "season": _code(r"[SW]\d\d", "an IATA season such as S27"),
 }

@@ -1,24 +1,25 @@
 """The figures in summary.json. Money and passengers come from the rules; only bounds come from the optimiser."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
+from schedgen.planning.brief import Brief
 from schedgen.planning.counts import RULES
-from schedgen.planning.day import DayState
 from schedgen.planning.incumbent import HALF_CENT
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.week import Week
-from schedgen.rules.profit import accounts
+from schedgen.rules.profit import accounts, changes
 from schedgen.solver.progress import relative_gap
 
 _COUNTED = (
     "rotations",
     "itineraries",
     "cuts",
+    "via_cuts",
     "polyhedra_computed",
     "rotations_searched",
     "dives",
@@ -27,36 +28,70 @@ _COUNTED = (
 )
 
 
-def summarise(instance: Instance, week: Week) -> dict[str, Any]:
-    """The week's figures, then the same for each day."""
+def summarise(brief: Brief, week: Week) -> dict[str, Any]:
+    """The week's figures, then the same for each day. A day has a bound only if days are independent."""
     days = {}
-    for state in week.days:
-        flights = tuple(flight for flight in week.schedule.flights if flight.day == state.standing.day)
-        days[WEEKDAYS[state.standing.day]] = _figures(instance, Schedule(flights), [state])
-    return _figures(instance, week.schedule, week.days) | {"days": days}
+    for day in brief.days:
+        records = [record for covered, record in week.records if covered == (day,)]
+        days[WEEKDAYS[day]] = _searched(brief, week.schedule, [day], week.day_bounds.get(day), records)
+    figures = _searched(brief, week.schedule, range(7), week.bound, [record for _, record in week.records])
+    if not week.day_bounds:  # several rounds have each had a root of their own
+        for entry in figures, *days.values():
+            entry["stages"] |= {"bound_before_cuts": None, "bound_after_cuts": None}
+    return figures | {"days": days}
 
 
-def _figures(instance: Instance, schedule: Schedule, states: Sequence[DayState]) -> dict[str, Any]:
-    books, days = accounts(instance, schedule), {state.standing.day for state in states}
-    # A bound within the search's own half cent of the plan is the plan's profit.
-    margins = (state.standing.bound - state.standing.profit for state in states)
-    profit = round(float(books.profit), 2)
-    bound = round(profit + sum(margin for margin in margins if margin > 2 * HALF_CENT), 2)
-    seats = sum(instance.types[instance.fleet[flight.tail].type].seats for flight in schedule.flights)
+def schedule_figures(instance: Instance, schedule: Schedule, days: Collection[int] = range(7)) -> dict[str, Any]:
+    """What a booked schedule earns, carries and uses on those days."""
+    schedule = _on(schedule, days)
+    books, flights = accounts(instance, schedule), schedule.flights
+    markets = [index for index, market in enumerate(instance.markets) if market.day in days]
+    seats = sum(instance.types[instance.fleet[f.tail].type].seats for f in flights if not f.is_ferry)
+    stops = [(booking.passengers, own) for booking, own in schedule.journeys() if len(own) > 1]
+    weekly = books.positioning if len(days) > 1 else 0.0
     return {
-        "profit": profit,
-        "bound": bound,
-        "gap": relative_gap(profit, bound),
+        "profit": round(float(books.profit + books.positioning - weekly), 2),
+        "penalties": round(float(sum(books.penalties[index] for index in markets)), 2),
         "passengers": sum(books.carried),
-        "spilled": sum(market.passengers for market in instance.markets if market.day in days) - sum(books.carried),
+        "spilled": sum(instance.markets[index].passengers for index in markets) - sum(books.carried),
+        "contracted_spilled": sum(max(instance.markets[n].contracted - books.carried[n], 0) for n in markets),
+        "journeys_with_stop": sum(count for count, _ in stops),
+        "journeys_with_change": sum(count for count, own in stops if own[0].tail != own[1].tail),
         "aircraft_used": len(schedule.lines()),
         "aircraft_days": len(schedule.rotations()),
         "rented_days": sum(instance.fleet[tail].rent > 0 for tail, _ in schedule.rotations()),
-        "flights": len(schedule.flights),
-        "load_factor": round(sum(flight.passengers for flight in schedule.flights) / max(seats, 1), 4),
+        "flights": len(flights),
+        "ferries": sum(flight.is_ferry for flight in flights),
+        "block_hours": round(sum(flight.arrival - flight.departure for flight in flights) / 60, 2),
+        "load_factor": round(sum(flight.passengers for flight in flights) / max(seats, 1), 4),
         **{name: round(getattr(books, name), 2) for name in ("revenue", "leg_costs", "rent", "passenger_costs")},
-        "stages": _stages([state.statistics for state in states]),
+        "positioning": round(weekly, 2),
     }
+
+
+def _searched(
+    brief: Brief, schedule: Schedule, days: Collection[int], bound: float | None, records: Sequence[Statistics]
+) -> dict[str, Any]:
+    figures = schedule_figures(brief.instance, schedule, days)
+    if brief.start:
+        figures["changes"] = changes(brief.instance, _on(brief.start.schedule, days), _on(schedule, days))
+        figures["change_costs"] = round(brief.change_price * figures["changes"], 2)
+    value = round(figures["profit"] - figures["penalties"] - figures.get("change_costs", 0), 2)
+    if bound is not None:  # one within the search's own half cents of the plan is the plan's value
+        bound = value if bound <= value + 2 * HALF_CENT * (len(days) + 1) else round(bound, 2)
+    gap = None if bound is None else relative_gap(value, bound)
+    return {
+        "profit": figures["profit"],
+        "value": value,
+        "bound": bound,
+        "gap": gap,
+        **figures,
+        "stages": _stages(records),
+    }
+
+
+def _on(schedule: Schedule, days: Collection[int]) -> Schedule:
+    return Schedule(tuple(flight for flight in schedule.flights if flight.day in days))
 
 
 def _stages(records: Sequence[Statistics]) -> dict[str, Any]:

@@ -2,22 +2,30 @@
 
 import math
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 
-from schedgen.domain.errors import InputError
+from schedgen.domain.errors import InfeasibleError, InputError
 from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Schedule
+from schedgen.domain.steering import Start
 from schedgen.formats.plan import FORMAT_VERSION, flights_table, markets_table, passengers_table
 from schedgen.jobs.cache import cache_folder
 from schedgen.jobs.plan_summary import summarise
 from schedgen.jobs.result import Result, Status
 from schedgen.jobs.stress import stress_test
+from schedgen.planning.brief import Brief
 from schedgen.planning.options import Options
+from schedgen.planning.part import Setup
+from schedgen.planning.reasons import explain_spill
 from schedgen.planning.week import Week, plan_week
 from schedgen.rules.legality import violations
+from schedgen.rules.limits import conflicts
 from schedgen.rules.profit import accounts
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
 from schedgen.solver.progress import Progress
+from schedgen.views.conflicts import with_rivals
 
+ROUNDING = 0.05
 MOST_STRESS = 10_000
 STRESS_SECONDS = 1.5
 """Kept back from planning for each disruption of a stress test, up to half of the time limit."""
@@ -30,55 +38,73 @@ def solve(  # noqa: PLR0913
     gap: float = 0.0,
     workers: int | None = None,
     seed: int = 0,
+    start: Schedule | None = None,
+    change_cost: float = 0.0,
     stress: int = 0,
     without: Collection[str] = (),
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Plan the instance's week. The time limit and Ctrl-C both return the best plan so far.
 
-    It stops early once no plan can earn more than `gap` (a fraction) above this one. The plan is then recovered from
-    `stress` seeded disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit
-    or the bound changes.
+    It stops early once no plan can earn more than `gap` (a fraction) above this one. It begins from the `start`
+    schedule, and charges `change_cost` for each flight added or dropped. The plan is then recovered from `stress` seeded
+    disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit or the bound
+    changes. Raises InfeasibleError if it has no plan that meets the hard limits.
     """
-    start = time.monotonic()
+    began = time.monotonic()
     options = Options(time_limit=time_limit, gap=gap, workers=workers, seed=seed, without=without)
     if not 0 <= stress <= MOST_STRESS:
         raise InputError(f"stress: give a number of disruptions from 0 to {MOST_STRESS}")
+    if not (math.isfinite(change_cost) and change_cost >= 0) or (change_cost and start is None):
+        raise InputError("change cost: give an amount, zero or more, and a schedule to start from")
+    brief = Brief(instance, Start(start, change_cost) if start else None)
     deadline = Deadline(options.end())
     planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, time_limit / 2), deadline.stop)
     with stop_on_interrupt(deadline.stop):
-        week = plan_week(instance, options, planning, cache_folder(), progress or (lambda _: None))
-        _verify(instance, week)
-        figures, schedule = summarise(instance, week), week.schedule
+        week = plan_week(Setup(brief, options, cache_folder()), planning, progress or (lambda _: None))
+        ended: Status = "time_limit" if planning.passed else "stalled"
+        schedule = week.schedule
+        if missed := tuple(conflict for _, conflict in conflicts(instance, schedule)):
+            raise InfeasibleError(with_rivals(instance, schedule, missed), proved=week.bound < brief.floor)
+        figures, books = summarise(brief, week), accounts(instance, schedule)
+        _verify(instance, week, figures["value"])
+        reasons = explain_spill(brief, schedule, books.carried)
         tables = {
             "flights": flights_table(instance, schedule),
             "passengers": passengers_table(instance, schedule),
-            "markets": markets_table(instance, accounts(instance, schedule)),
+            "markets": markets_table(instance, books, reasons.spill),
         }
         if stress:
             figures["stress"], tables["stress"] = stress_test(instance, schedule, stress, options, deadline)
     interrupted = deadline.stop.is_set() or week.crashed
-    status: Status = "interrupted" if interrupted else "optimal" if week.settled else "time_limit"
+    status: Status = "interrupted" if interrupted else "optimal" if week.settled or figures["gap"] <= gap else ended
     summary = {
         "format_version": FORMAT_VERSION,
         "status": status,
         "week_of": instance.settings.week_of.isoformat(),
         "currency": instance.settings.currency,
-        "seconds": round(time.monotonic() - start, 2),
-        "warnings": [*instance.notes, *week.warnings],
+        "seconds": round(time.monotonic() - began, 2),
+        "warnings": [*instance.notes, *reasons.warnings, *_warnings(instance, week)],
         **figures,
     }
     headline = {key: figures[key] for key in ("profit", "bound", "gap")}
     return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables)
 
 
-def _verify(instance: Instance, week: Week) -> None:
-    """The independent rules must accept the schedule, and value it as the optimiser did."""
+def _verify(instance: Instance, week: Week, value: float) -> None:
+    """The independent rules must accept the schedule, and value it between the optimiser's own figure and its bound."""
     faults = [str(violation) for violation in violations(instance, week.schedule)]
-    faults += [f"a day earns more than its bound: {s}" for d in week.days if (s := d.standing).profit > s.bound + 0.01]
-    if not faults:
-        claimed, earned = sum(day.standing.profit for day in week.days), accounts(instance, week.schedule).profit
-        if not math.isclose(claimed, earned, abs_tol=0.01):
-            faults.append(f"the optimiser claims {claimed:.2f}, but the flights earn {earned:.2f}")
+    if not faults and not week.takings.value - ROUNDING <= value <= week.bound + ROUNDING:
+        faults.append(f"it is worth {value:.2f}, not from {week.takings.value:.2f} to {week.bound:.2f}")
     if faults:
         raise RuntimeError(f"schedgen made a faulty plan, which is a bug: {'; '.join(faults[:5])}")
+
+
+def _warnings(instance: Instance, week: Week) -> Iterator[str]:
+    if week.crashed:
+        yield "a worker process died, perhaps for lack of memory; this is the best plan up to then"
+    lines = week.schedule.lines()
+    for check in instance.checks:
+        landed = [flight.destination for flight in lines.get(check.tail, ()) if flight.arrival <= check.start]
+        if check.tail in lines and (place := (landed or [lines[check.tail][0].origin])[-1]) != check.airport:
+            yield f"{check.tail} is kept free for its check at {check.airport}, but stands at {place}; no ferry is planned"

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from schedgen.planning.arrays import Floats
+from schedgen.planning.arrays import NONE, Floats
 from schedgen.planning.problem import Problem
 
-RULES = ("aircraft", "type", "flight", "follow_on")
+RULES = ("aircraft", "type", "flight", "follow_on", "via")
+"""`via` is a follow-on on which passengers stay on board."""
 
 
 class Counts:
@@ -36,10 +37,13 @@ class Counts:
 
 
 def _counted_in(problem: Problem, rotation: int) -> Iterator[tuple[object, ...]]:
-    yield ("aircraft",)
-    yield "type", problem.groups[problem.rotations.group[rotation]].type.name
-    flights = list(pairwise(problem.rotations.stops(rotation)))
-    for flight in flights[::2]:  # each flight home mirrors one of these
-        yield "flight", *flight
-    for first, second in pairwise(flights):
-        yield "follow_on", *first, second[1]
+    group, through = problem.groups[problem.rotations.group[rotation]], problem.rotations.through[rotation]
+    yield "aircraft", group.day
+    yield "type", group.day, group.type.name
+    for number in problem.rotations.trips[rotation].tolist():
+        if number != NONE:
+            trip = problem.travel.trips[number]
+            for leg in trip.legs[: (len(trip.legs) + 1) // 2]:  # the flights home mirror these
+                yield "flight", group.day, *leg
+    for step, (first, second) in enumerate(pairwise(pairwise(problem.rotations.stops(rotation)))):
+        yield "via" if through >> step & 1 else "follow_on", group.day, *first, second[1]

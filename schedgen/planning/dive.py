@@ -7,7 +7,7 @@ from pyscipopt import SCIP_HEURTIMING, SCIP_LPSOLSTAT, SCIP_RESULT, Heur
 
 from schedgen.planning.context import Context
 from schedgen.planning.incumbent import Incumbent
-from schedgen.planning.model import DayModel
+from schedgen.planning.model import PathModel
 
 WHOLE = 1e-5
 ROUND_UP = 0.85
@@ -23,32 +23,32 @@ class Dive(Heur):
     taken back and forbidden, a few times. Whatever is whole in the end goes to the incumbent to be completed.
     """
 
-    def __init__(self, day: DayModel, best: Incumbent, context: Context) -> None:
-        self._day, self._best, self._statistics = day, best, context.statistics
+    def __init__(self, paths: PathModel, best: Incumbent, context: Context) -> None:
+        self._paths, self._best, self._statistics = paths, best, context.statistics
         self._random = np.random.default_rng([context.options.seed, context.statistics.dives])
         self._iterations = 0
-        day.scip.model.includeHeur(self, "dive", "depth-first dive", "d", timingmask=SCIP_HEURTIMING.AFTERLPNODE)
+        paths.scip.model.includeHeur(self, "dive", "depth-first dive", "d", timingmask=SCIP_HEURTIMING.AFTERLPNODE)
 
     def heurexec(self, heurtiming: Any, nodeinfeasible: bool) -> dict[str, Any]:
         """Dive from this node, if its LP is solved and dives have not had their share."""
-        model = self._day.scip.model
+        model = self._paths.scip.model
         before = model.getNLPIterations()
         if nodeinfeasible or model.getLPSolstat() != SCIP_LPSOLSTAT.OPTIMAL or self._iterations > SHARE * before:
             return {"result": SCIP_RESULT.DIDNOTRUN}
-        self._day.scip.guarded(self._run, None)
+        self._paths.scip.guarded(self._run, None)
         self._iterations += model.getNLPIterations() - before + 1
         return {"result": SCIP_RESULT.DIDNOTFIND}
 
     def _run(self) -> None:
         self._statistics.dives += 1
-        self._day.scip.model.startDive()
+        self._paths.scip.model.startDive()
         try:
             self._descend()
         finally:
-            self._day.scip.model.endDive()
+            self._paths.scip.model.endDive()
 
     def _descend(self) -> None:
-        model, variables = self._day.scip.model, self._day.live_variables
+        model, variables = self._paths.scip.model, self._paths.live_variables
         # Large decisions come first, while the rest can still adapt; chance makes each dive take another way down.
         stakes = np.abs([variable.getObj() for variable in variables]) + 1
         weights = stakes ** self._random.uniform(0, 1)
@@ -58,7 +58,7 @@ class Dive(Heur):
             columns, values = np.flatnonzero(free), np.zeros(len(variables))
             values[columns] = [variables[column].getLPSol() for column in columns.tolist()]
             fractions = values - np.floor(values + WHOLE)
-            if fractions.max(initial=0) < WHOLE or self._day.scip.deadline.passed:
+            if fractions.max(initial=0) < WHOLE or self._paths.scip.deadline.passed:
                 break
             room = -model.getLPObjVal() - self._best.target
             for column in columns[values[columns] < 1e-9].tolist():
@@ -76,10 +76,10 @@ class Dive(Heur):
             model.chgVarUbDive(variable, np.floor(values[column]))
             if backtracks < 0 or not self._can_win():
                 break
-        self._best.offer(self._day.plan(values), "dive")
+        self._best.offer(self._paths.plan(values), "dive")
 
     def _can_win(self) -> bool:
-        model = self._day.scip.model
+        model = self._paths.scip.model
         failed, cut_off = model.solveDiveLP()
         solved = not failed and not cut_off and model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL
         return bool(solved and -model.getLPObjVal() > self._best.target)

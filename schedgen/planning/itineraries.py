@@ -1,37 +1,53 @@
-"""A day's markets by route, and the ways in which their passengers can travel."""
+"""A day's markets by route, and the ways in which passengers can travel."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from schedgen.domain.instance import Instance
+from schedgen.domain.demand import Market
 from schedgen.planning.arrays import Floats
+from schedgen.planning.brief import Brief
 
 
 class Fare(NamedTuple):
-    """One market's passengers on a route. `market` is its position in the instance."""
+    """Passengers of one market who are all worth the same. `market` is its position in the instance."""
 
     market: int
     passengers: int
     revenue: float
+    penalty: float = 0.0
+    """For each one spilled. It includes the stake if they are `required`."""
+    required: bool = False
+
+    @property
+    def worth(self) -> float:
+        """What carrying one of them adds to a plan's value."""
+        return self.revenue + self.penalty
 
 
 class Itinerary(NamedTuple):
-    """A direct round trip at one of a route's fares, on aircraft with one cost for a passenger's round trip."""
+    """A way to travel on a route, with a seat in each of some cabins. A cabin is any pool of seats.
 
-    fare: int
-    passenger_cost: float
-    margin: float
+    Where a cabin is one leg, a route has itineraries out and itineraries back. Where it is a whole round trip, it has
+    only the first kind. A passenger pays the passenger cost of `flights` flights in each cabin.
+    """
+
+    route: int
+    cabins: tuple[int, ...]
+    flights: int
+    homeward: bool = False
 
 
 @dataclass(frozen=True)
 class Route:
-    """The markets between one home airport and one abroad, highest revenue first: the order in which they board."""
+    """One day's markets between a home airport and one abroad, by falling worth: the order in which they board."""
 
+    day: int
     home: str
     abroad: str
     fares: tuple[Fare, ...]
@@ -41,21 +57,20 @@ class Route:
         """Passengers of all its markets."""
         return sum(fare.passengers for fare in self.fares)
 
-    def itineraries(self, passenger_costs: Iterable[float]) -> list[Itinerary]:
-        """Each way to travel that earns something."""
-        return [
-            Itinerary(index, cost, fare.revenue - cost)
-            for cost in sorted(set(passenger_costs))
-            for index, fare in enumerate(self.fares)
-            if fare.revenue > cost
-        ]
+    @cached_property
+    def forfeit(self) -> float:
+        """The penalties if nobody is carried."""
+        return sum(fare.passengers * fare.penalty for fare in self.fares)
+
+    @cached_property
+    def worths(self) -> Floats:
+        """Each passenger's worth."""
+        return np.repeat([float(fare.worth) for fare in self.fares], [fare.passengers for fare in self.fares])
 
     def earnings(self, passenger_cost: float) -> Floats:
-        """What the first 0, 1, 2, ... passengers earn at that cost each. Nobody is carried at a loss."""
+        """What the first 0, 1, 2, ... passengers add at that cost each. Nobody is carried at a loss."""
         if passenger_cost not in self._earnings:
-            margins = [max(fare.revenue - passenger_cost, 0.0) for fare in self.fares]
-            each = np.repeat([0.0, *margins], [1, *(fare.passengers for fare in self.fares)])
-            self._earnings[passenger_cost] = np.cumsum(each)
+            self._earnings[passenger_cost] = np.cumsum(np.append(0.0, np.maximum(self.worths - passenger_cost, 0.0)))
         return self._earnings[passenger_cost]
 
     def after(self, seated: int) -> "Route":
@@ -65,17 +80,36 @@ class Route:
             if fare.passengers > seated:
                 fares.append(fare._replace(passengers=fare.passengers - seated))
             seated = max(seated - fare.passengers, 0)
-        return Route(self.home, self.abroad, tuple(fares))
+        return Route(self.day, self.home, self.abroad, tuple(fares))
 
     @cached_property
     def _earnings(self) -> dict[float, Floats]:
         return {}
 
 
-def day_routes(instance: Instance, day: int) -> list[Route]:
-    """The routes with passengers on that day."""
-    fares = defaultdict(list)
-    for index, market in enumerate(instance.markets):
-        if market.day == day and market.passengers:
-            fares[market.route].append(Fare(index, market.passengers, market.revenue))
-    return [Route(*ends, tuple(sorted(fares[ends], key=lambda fare: -fare.revenue))) for ends in sorted(fares)]
+def routes_of(brief: Brief, days: Collection[int], spill_price: float = 0.0) -> list[Route]:
+    """The routes with passengers on those days. `spill_price` is a further penalty for every passenger."""
+    fares = defaultdict[tuple[int, str, str], list[Fare]](list)
+    for index, market in enumerate(brief.instance.markets):
+        if market.day in days and market.passengers:
+            fares[market.day, *market.route] += _fares(brief, index, market, spill_price)
+    return [Route(*key, tuple(sorted(fares[key], key=lambda fare: -fare.worth))) for key in sorted(fares)]
+
+
+def stopovers(brief: Brief, route: Route) -> list[str]:
+    """The airports at which the route's passengers may stop."""
+    via = brief.instance.via
+    feeds = {second for first, second in via if first == route.home}
+    return sorted(feeds | {a for pair in via if route.abroad in pair for a in pair if a != route.abroad})
+
+
+def _fares(brief: Brief, index: int, market: Market, spill_price: float) -> Iterator[Fare]:
+    """Cut the market wherever the next passenger spilled costs more than the last."""
+    steps, free_sale = brief.instance.settings.spill_penalty, market.passengers - market.contracted
+    starts = [free_sale - (-n * market.contracted // len(steps)) for n in range(len(steps))]
+    allowed = market.passengers if market.max_spill is None else min(market.max_spill, market.passengers)
+    unit = market.revenue if market.penalty is None else market.penalty
+    for first, last in pairwise(sorted({0, *starts, allowed, market.passengers})):
+        step = max((step for step, start in zip(steps, starts, strict=True) if start <= first), default=0)
+        penalty = unit * step + spill_price + (brief.stake if first >= allowed else 0)
+        yield Fare(index, last - first, market.revenue, penalty, required=first >= allowed)

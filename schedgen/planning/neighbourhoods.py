@@ -9,8 +9,10 @@ import numpy as np
 from schedgen.planning.arrays import NONE, Ints, Mask
 from schedgen.planning.context import Context
 from schedgen.planning.incumbent import Incumbent
+from schedgen.planning.judge import untimed_value
+from schedgen.planning.passengers import Takings
 from schedgen.planning.prices import Prices
-from schedgen.planning.problem import Plan, Problem, build_problem
+from schedgen.planning.problem import Plan, Problem, pose_problem, undominated
 from schedgen.planning.root import solve_root
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.tree import search_core
@@ -26,34 +28,47 @@ def replan_some(best: Incumbent, prices: Prices, context: Context, random: np.ra
     """Try one neighbourhood of about `size` aircraft. Returns whether it gave a better plan."""
     context.statistics.neighbourhoods += 1
     problem = best.problem
-    hopeful = np.flatnonzero(prices.losses <= prices.bound - best.profit)
-    noise = NOISE * prices.bound / max(len(best.plan), 1) * random.exponential(size=len(hopeful))
+    hopeful = np.flatnonzero(prices.losses <= prices.bound - best.value)
+    noise = NOISE * abs(prices.bound) / max(len(best.plan), 1) * random.exponential(size=len(hopeful))
     hopeful = hopeful[np.argsort(prices.losses[hopeful] + noise, kind="stable")]
     kept, reopened = _take_off(problem, best.plan, hopeful, random, size)
 
     busy = np.bincount(problem.rotations.group[list(kept)], minlength=len(problem.groups))
     fits = (busy < problem.aircraft)[problem.rotations.group[hopeful]]
-    fits &= reopened[problem.rotations.routes[hopeful]].all(axis=1)
+    fits &= reopened[_routes_flown(problem, hopeful)].all(axis=1)
     freed = list(Counter(best.plan) - Counter(kept))
     candidates = np.union1d(hopeful[fits][: CANDIDATES * size], np.array(freed, dtype=int))
-    supply = problem.supply(kept)
-    rest = build_problem(
-        [dataclasses.replace(group, tails=group.tails[n:]) for group, n in zip(problem.groups, busy, strict=True)],
-        [route.after(sum(problem.offers[o].seats for o in supply[n])) for n, route in enumerate(problem.routes)],
-        problem.rotations[candidates],
-        reduce=context.options.uses("coefficient-reduction"),
-    )
-    if not len(rest.rotations):
+    inner = dataclasses.replace(context, statistics=Statistics(), options=dataclasses.replace(context.options, gap=0.0))
+    if problem.plain:
+        rest, source = _what_is_left(problem, kept, candidates, context), candidates
+        worth = untimed_value(problem, kept, context).value - untimed_value(rest, (), context).value
+        rival = Incumbent(rest, inner, Takings(best.value - worth), math.inf)
+    else:
+        rest = problem.restricted(np.union1d(candidates, np.array(kept, dtype=int)), kept)
+        rival, source, kept = Incumbent(rest, inner, best.takings, math.inf), np.arange(problem.rotations.size), ()
+    if not rest.rotations.size:
         return False
-    rival = Incumbent(rest, (), math.inf, 0.0, lambda _: None)
-    rival.profit = max(best.profit - problem.profit(kept), 0.0)  # only a better replacement is of interest
-    inner = dataclasses.replace(context, statistics=Statistics())
     own = solve_root(rival, inner)
-    if not rival.settled:
-        loss = min(own.bound - rival.target, own.loss_of_best(CORE * size))
+    if not rival.settled and not context.deadline.passed:
+        loss = min(own.bound - rival.target, own.loss_of_best(CORE * size + len(rest.fixed)))
         search_core(rival, own.core(loss, mixes=context.options.uses("mixes")), inner, nodes=NODES)
-    replacement = candidates[rest.source[list(rival.plan)]].tolist()
-    return bool(rival.plan) and best.offer((*kept, *replacement), "neighbourhood")
+    replacement = source[rest.source[list(rival.plan)]].tolist()
+    return bool(rival.plan) and best.offer(tuple(sorted((*kept, *replacement))), "neighbourhood")
+
+
+def _what_is_left(problem: Problem, kept: Plan, candidates: Ints, context: Context) -> Problem:
+    """A plain problem without the kept aircraft and their passengers."""
+    supply, busy = problem.supply(kept), Counter(problem.rotations.group[list(kept)].tolist())
+    groups = [dataclasses.replace(group, size=group.size - busy[n]) for n, group in enumerate(problem.groups)]
+    routes = [route.after(problem.fill(n, supply[n])[1]) for n, route in enumerate(problem.routes)]
+    travel, rotations = dataclasses.replace(problem.travel, routes=routes), problem.rotations.take(candidates)
+    reduce = context.options.uses("coefficient-reduction")
+    return undominated(pose_problem(groups, travel, problem.ties, rotations, problem.marked[candidates], reduce=reduce))
+
+
+def _routes_flown(problem: Problem, rotations: Ints) -> Ints:
+    routes = problem.travel.routes_on[problem.rotations.trips[rotations]]
+    return routes.reshape(len(rotations), routes.shape[1] * routes.shape[2])
 
 
 def _take_off(problem: Problem, plan: Plan, hopeful: Ints, random: np.random.Generator, size: int) -> tuple[Plan, Mask]:
@@ -61,7 +76,7 @@ def _take_off(problem: Problem, plan: Plan, hopeful: Ints, random: np.random.Gen
 
     Returns the rest of the plan, and the routes that lost an aircraft or had none; the last entry stands for no route.
     """
-    routes, groups = problem.rotations.routes, problem.rotations.group
+    routes, groups = _routes_flown(problem, np.arange(problem.rotations.size)), problem.rotations.group
     kept = random.permutation(np.array(plan, dtype=int))
     touched = np.zeros(len(problem.routes) + 1, dtype=bool)
     untried = hopeful[~np.isin(hopeful, kept)]

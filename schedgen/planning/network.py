@@ -1,19 +1,22 @@
-"""One day's network of home airports and airports abroad, as arrays: legs, opening hours and earliest times."""
+"""One day's network as arrays: legs, the minutes at which airports may be used, and the times that rotations allow."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from schedgen.domain.clock import DAY, at_local
+from schedgen.domain.airport import Airport
+from schedgen.domain.clock import DAY, HOUR, Period, at_local, to_local
 from schedgen.domain.instance import LONGEST_ROTATION, Instance
-from schedgen.planning.arrays import Floats, Ints, Mask
+from schedgen.planning.arrays import NONE, Floats, Ints, Mask
 
 HORIZON = 4 * DAY
 """Minutes that the network covers, from the UTC midnight before the day. It is also the time called never."""
+TAKE_OFF, LANDING, FERRY = range(3)
+"""Kinds of movement. A ferry need not keep holiday hours."""
 
 
-class FlyingDay(NamedTuple):
-    """When a base's aircraft may first leave it, may last leave it, and must be back."""
+class Shift(NamedTuple):
+    """When an aircraft may first leave, may last leave its base, and must have landed."""
 
     base: int
     start: int
@@ -22,10 +25,19 @@ class FlyingDay(NamedTuple):
 
 
 class Legs(NamedTuple):
-    """One type's legs by origin and destination. The block time is zero unless it can fly both ways."""
+    """One type's legs by origin and destination, and its turnarounds. A leg that it may not fly takes no time."""
 
     block: Ints
     cost: Floats
+    turnaround: Ints
+
+
+class Paths(NamedTuple):
+    """Rotations as padded rows of airports. Bit s marks leg s as a ferry, or passengers as staying on board after it."""
+
+    airports: Ints
+    ferries: Ints
+    through: Ints
 
 
 class Network:
@@ -37,61 +49,109 @@ class Network:
         self.index = {code: number for number, code in enumerate(self.codes)}
         self.airports = [instance.airports[code] for code in self.codes]
         self.zero = at_local(instance.settings.date(day - 1), 0, "UTC")
-        self.turnaround = np.array([airport.turnaround for airport in self.airports])
-        self.is_open = np.zeros((len(self.codes), HORIZON + 1), dtype=bool)
-        for number, airport in enumerate(self.airports):
-            for first, last in airport.open_periods(self.zero, self.zero + HORIZON):
-                self.is_open[number, first - self.zero : last - self.zero + 1] = True
-        open_minutes = np.where(self.is_open, np.arange(HORIZON + 1), HORIZON)
-        self._next_open = np.minimum.accumulate(open_minutes[:, ::-1], axis=1)[:, ::-1].astype(np.int32)
+        self.is_open = np.stack([self._open_minutes(airport) for airport in self.airports], axis=1)
+        """By kind of movement, airport and minute."""
+        minutes = np.arange(HORIZON + 1, dtype=np.int16)
+        self._next = np.minimum.accumulate(np.where(self.is_open, minutes, HORIZON)[..., ::-1], axis=2)[..., ::-1]
+        self._last = np.maximum.accumulate(np.where(self.is_open, minutes, 0), axis=2)
+        self._past_the_hour = np.array([to_local(self.zero, airport.timezone).minute for airport in self.airports])
         self._legs: dict[str, Legs] = {}
 
     def legs(self, type_name: str) -> Legs:
-        """The type's legs between home and abroad."""
+        """The legs that the type may fly on this day."""
         if type_name not in self._legs:
-            shape = len(self.codes), len(self.codes)
+            instance, shape = self.instance, (len(self.codes), len(self.codes))
+            forbidden = [steer for steer in instance.steering if steer.rule == "forbid" and steer.day == self.day]
             block, cost = np.zeros(shape, dtype=np.int32), np.zeros(shape)
-            is_home = np.array([airport.is_home for airport in self.airports])
-            for a, b in np.argwhere(is_home[:, None] != is_home).tolist():
-                if leg := self.instance.leg(self.codes[a], self.codes[b], type_name):
-                    block[a, b], cost[a, b] = leg.block_minutes, leg.cost
-            self._legs[type_name] = Legs(np.where(block.T > 0, block, 0), cost)
+            for a, origin in enumerate(self.codes):
+                for b, destination in enumerate(self.codes):
+                    leg = instance.leg(origin, destination, type_name)
+                    if leg and not any(steer.covers(self.day, origin, destination, type_name) for steer in forbidden):
+                        block[a, b], cost[a, b] = leg.block_minutes, leg.cost
+            turnaround = np.array([instance.turnaround(code, type_name) for code in self.codes])
+            self._legs[type_name] = Legs(block, cost, turnaround)
         return self._legs[type_name]
 
-    def flying_day(self, base: str) -> FlyingDay:
-        """The base's day. It ends a turnaround before the next one starts, which makes days independent."""
-        airport, settings = self.instance.airports[base], self.instance.settings
-        opens, closes = airport.hours or (settings.day_starts, settings.day_starts + DAY)
-        start, midnight, end, tomorrow = (
-            at_local(settings.date(self.day), clock, airport.timezone) - self.zero
-            for clock in (opens, DAY, closes, opens + DAY)
-        )
-        return FlyingDay(self.index[base], start, midnight - 1, min(end, tomorrow - airport.turnaround))
+    def shift(self, base: str, window: Period) -> Shift:
+        """A window of an aircraft at that base."""
+        midnight = at_local(self.instance.settings.date(self.day), DAY, self.instance.airports[base].timezone)
+        return Shift(self.index[base], window[0] - self.zero, midnight - 1 - self.zero, window[1] - self.zero)
 
-    def earliest_landing(self, origin: Ints, destination: Ints, block: Ints, ready: Ints, day: FlyingDay) -> Ints:
-        """For each leg, the first landing with both airports open; HORIZON if the flying day has none."""
-        departure = np.minimum(ready, HORIZON)
+    def hour(self, airport: Ints | int, minutes: Ints) -> Ints:
+        """A number for the local clock hour in which each minute falls."""
+        hours: Ints = (self.zero + minutes.astype(int) + self._past_the_hour[airport]) // HOUR
+        return hours
+
+    def earliest_landing(
+        self, origin: Ints, destination: Ints, legs: Legs, ready: Ints, shift: Shift, ferry: Mask | bool = False
+    ) -> Ints:
+        """For each leg, the first landing with both airports open; HORIZON if the shift has none."""
+        leaving, arriving = np.where(ferry, FERRY, TAKE_OFF), np.where(ferry, FERRY, LANDING)
+        departure, block = np.minimum(ready, HORIZON), legs.block[origin, destination]
         while True:
-            departure = self._next_open[origin, departure]
-            landing = self._next_open[destination, np.minimum(departure + block, HORIZON)]
-            late = (landing > day.end) | ((origin == day.base) & (departure > day.last_departure))
+            departure = self._next[leaving, origin, departure]
+            landing = self._next[arriving, destination, np.minimum(departure + block, HORIZON)]
+            late = (landing > shift.end) | ((origin == shift.base) & (departure > shift.last_departure)) | (block == 0)
             if np.all(late | (landing == departure + block)):
-                return np.where(late, HORIZON, landing)
+                return np.where(late, HORIZON, landing).astype(np.int32)
             departure = np.where(late, HORIZON, landing - block)
 
-    def earliest_landings(self, paths: Ints, legs: Legs, day: FlyingDay) -> tuple[Ints, Mask]:
-        """The earliest legal timing of whole rotations of one length, and which of them have one.
+    def earliest(self, paths: Paths, legs: Legs, shift: Shift) -> tuple[Ints, Mask]:
+        """The earliest legal take-offs of whole rotations, and which of them have any.
 
-        A rotation that lasts too long may only be waiting for an airport to open, so it is tried with a later start.
+        A stop or a rotation that lasts too long may only be waiting for an airport, so its start is put off and tried again.
         """
-        landings = np.zeros((len(paths), paths.shape[1] - 1), dtype=np.int32)
-        retry, ready = np.arange(len(paths)), np.full(len(paths), day.start)
+        count, steps = paths.airports.shape[0], paths.airports.shape[1] - 1
+        departures, landings = np.full((2, count, steps), shift.start, dtype=np.int32)
+        last, retry = (paths.airports != NONE).sum(axis=1) - 2, np.arange(count)
+        longest_stop = self.instance.settings.max_connect_minutes
         while len(retry):
-            for step in range(landings.shape[1]):
-                origin, destination = paths[retry, step], paths[retry, step + 1]
-                landed = self.earliest_landing(origin, destination, legs.block[origin, destination], ready, day)
-                landings[retry, step], ready = landed, landed + self.turnaround[destination]
-            first, last = landings[retry, 0] - legs.block[paths[retry, 0], paths[retry, 1]], landings[retry, -1]
-            too_long = (last < HORIZON) & (last - first > LONGEST_ROTATION)
-            retry, ready = retry[too_long], last[too_long] - LONGEST_ROTATION
-        return landings, landings[:, -1] < HORIZON
+            for step in range(steps):
+                rows = retry[last[retry] >= step]
+                origin, destination = paths.airports[rows, step], paths.airports[rows, step + 1]
+                ready = departures[rows, step]
+                if step:
+                    ready = np.maximum(ready, landings[rows, step - 1] + legs.turnaround[origin])
+                ferry = paths.ferries[rows] >> step & 1 > 0
+                landings[rows, step] = self.earliest_landing(origin, destination, legs, ready, shift, ferry)
+                departures[rows, step] = landings[rows, step] - legs.block[origin, destination]
+            retry = retry[landings[retry, last[retry]] < HORIZON]
+            excess = np.zeros((len(retry), steps), dtype=np.int32)
+            stays = paths.through[retry, None] >> np.arange(steps - 1) & 1
+            excess[:, :-1] = stays * np.maximum(departures[retry, 1:] - landings[retry, :-1] - longest_stop, 0)
+            overtime = landings[retry, last[retry]] - departures[retry, 0] - LONGEST_ROTATION
+            excess[:, 0] = np.maximum(excess[:, 0], overtime)
+            departures[retry] += excess
+            retry = retry[excess.any(axis=1)]
+        return departures, landings[np.arange(count), last] < HORIZON
+
+    def latest(self, paths: Paths, legs: Legs, shift: Shift) -> Ints:
+        """For legal rotations, a time after which each leg cannot take off."""
+        count, steps = paths.airports.shape[0], paths.airports.shape[1] - 1
+        departures, due = np.zeros((count, steps), dtype=np.int32), np.full(count, shift.end)
+        for step in reversed(range(steps)):
+            rows = np.flatnonzero(paths.airports[:, step + 1] != NONE)
+            origin, destination = paths.airports[rows, step], paths.airports[rows, step + 1]
+            ferry, block = paths.ferries[rows] >> step & 1 > 0, legs.block[origin, destination]
+            leaving, arriving = np.where(ferry, FERRY, TAKE_OFF), np.where(ferry, FERRY, LANDING)
+            departure = np.minimum(due[rows] - block, np.where(origin == shift.base, shift.last_departure, HORIZON))
+            while True:
+                landing = self._last[arriving, destination, departure + block]
+                earlier = self._last[leaving, origin, np.maximum(landing - block, 0)]
+                if np.array_equal(earlier, departure):
+                    break
+                departure = earlier
+            departures[rows, step], due[rows] = departure, departure - legs.turnaround[origin]
+        return departures
+
+    def _open_minutes(self, airport: Airport) -> Mask:
+        is_open, start, end = np.zeros((3, HORIZON + 1), dtype=bool), self.zero, self.zero + HORIZON
+        if airport.movements_per_hour is not None:  # each hour of its slots belongs to one day alone
+            date, hour = self.instance.settings.date(self.day), self.instance.settings.day_starts // HOUR * HOUR
+            start, end = at_local(date, hour, airport.timezone), at_local(date, hour + DAY, airport.timezone) - 1
+        for first, last in airport.open_periods(start, end):
+            is_open[:, first - self.zero : last - self.zero + 1] = True
+        for kind, unfriendly in (TAKE_OFF, airport.too_early), (LANDING, airport.too_late):
+            for first, last in unfriendly.periods(start, end, airport.timezone) if unfriendly else ():
+                is_open[kind, first - self.zero : last - self.zero + 1] = False
+        return is_open

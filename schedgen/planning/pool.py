@@ -1,12 +1,14 @@
 """A SCIP pricer that keeps the LP small: enumerated rotations wait in a pool until their reduced cost is negative."""
 
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 from pyscipopt import SCIP_RESULT, Pricer
 
 from schedgen.planning.arrays import Floats
-from schedgen.planning.model import DayModel
+from schedgen.planning.model import PathModel
+from schedgen.planning.prices import Duals
 
 PER_GROUP = 10
 """Rotations that one group may bring in at a time."""
@@ -14,38 +16,43 @@ WORTHWHILE = 1e-4
 
 
 class RotationPool(Pricer):
-    """Also records the LP's value and its prices for the offers, each time that no rotation is missing from it."""
+    """Also keeps the root's best duals, and its LP's value each time that no rotation is missing from it."""
 
-    def __init__(self, day: DayModel) -> None:
-        self._day = day
-        self._waiting = np.ones(len(day.problem.rotations), dtype=bool)
-        self._waiting[day.rotations] = False
-        self.offer_prices = np.zeros(len(day.problem.offers))
+    def __init__(self, paths: PathModel, proved: Callable[[float], None]) -> None:
+        self._paths, self._proved = paths, proved
+        problem = paths.problem
+        self._waiting = np.ones(problem.rotations.size, dtype=bool)
+        self._waiting[paths.rotations] = False
+        self.duals = Duals(np.zeros(len(problem.offers)), np.zeros(len(problem.ties.marks)))
         self.bounds: list[float] = []
-        day.scip.model.includePricer(self, "pool", "enumerated rotations")
+        paths.scip.model.includePricer(self, "pool", "enumerated rotations")
 
     def pricerredcost(self) -> dict[str, Any]:
         """Add each group's most promising rotations."""
-        self._day.scip.guarded(self._price, None)
+        self._paths.scip.guarded(self._price, None)
         return {"result": SCIP_RESULT.SUCCESS}
 
     def pricerfarkas(self) -> dict[str, Any]:
-        """Flying nothing is always feasible, so no column is ever needed for that."""
+        """The model starts with all that feasibility can need: the fixed rotations, and the ferries between bases."""
         return {"result": SCIP_RESULT.SUCCESS}
 
     def _price(self) -> None:
-        problem = self._day.problem
-        prices = self._duals([self._day.offer_rows[offer] for offer in range(len(problem.offers))])
-        gains = problem.worth(prices) - self._duals(self._day.group_rows)[problem.rotations.group]
+        paths, problem, groups = self._paths, self._paths.problem, self._paths.problem.rotations.group
+        offers, marks = self._duals(paths.offer_rows.values()), self._duals(paths.mark_rows.values())
+        gains = problem.worth(offers, marks) - self._duals(paths.group_rows)[groups]
         entering = np.flatnonzero(self._waiting & (gains > WORTHWHILE))
-        if not len(entering):
-            self.offer_prices = prices
-            self.bounds.append(-self._day.scip.model.getLPObjVal())
-        for members in np.split(entering, np.flatnonzero(np.diff(problem.rotations.group[entering])) + 1):
+        if paths.scip.model.getDepth() == 0:
+            value, best = -paths.scip.model.getLPObjVal(), np.zeros(len(problem.groups))
+            np.maximum.at(best, groups[entering], gains[entering])
+            if (bound := value + float(best @ problem.aircraft)) <= self.duals.bound + WORTHWHILE:
+                self.duals = Duals(offers, marks, bound)
+                self._proved(bound)
+            self.bounds += [] if len(entering) else [value]
+        for members in np.split(entering, np.flatnonzero(np.diff(groups[entering])) + 1):
             for rotation in members[np.argsort(-gains[members], kind="stable")[:PER_GROUP]].tolist():
-                self._day.add_rotation(rotation, priced=True)
+                paths.add_rotation(rotation, priced=True)
                 self._waiting[rotation] = False
 
-    def _duals(self, rows: list[Any]) -> Floats:
-        model = self._day.scip.model
+    def _duals(self, rows: Iterable[Any]) -> Floats:
+        model = self._paths.scip.model
         return -np.array([model.getDualsolLinear(model.getTransformedCons(row)) for row in rows])

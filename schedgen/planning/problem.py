@@ -1,50 +1,63 @@
-"""One day as a choice among rotations: the seats that each offers, and what a choice earns."""
+"""Planning as a choice among rotations: the seats that each offers, and the marks that it carries."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from schedgen.planning.arrays import NONE, Floats, Ints
+from schedgen.planning.arrays import NONE, Floats, Ints, Mask, packed
 from schedgen.planning.groups import Group
 from schedgen.planning.itineraries import Route
+from schedgen.planning.marks import Ties
 from schedgen.planning.rotations import Rotations
+from schedgen.planning.trips import Level, Travel
 
 Plan: TypeAlias = tuple[int, ...]
 """The rotation of each aircraft that flies, in ascending order."""
 
 
 class Offer(NamedTuple):
-    """The seats that a rotation puts on a route each way: twice the aircraft's if it serves the route twice."""
+    """The seats that a rotation puts on a service each way: twice the aircraft's if it flies the service twice."""
 
-    route: int
+    service: int
     passenger_cost: float
+    """For a passenger on two flights."""
     seats: int
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Offers are numbered by route, then cheapest passengers first, then largest first: the order in which they fill.
+    """Offers are numbered by service, then cheapest passengers first, then largest first: the order in which they fill.
 
-    Rotations are in order of group. `offered` has each rotation's offers, and `source` its row in the rotations
-    from which the problem was built.
+    Rotations are in order of group. `offered` has each rotation's offers, `marked` its marks, and `source` its row in
+    the rotations from which the problem was built. Every plan includes `fixed`.
     """
 
     groups: Sequence[Group]
-    routes: Sequence[Route]
+    travel: Travel
+    ties: Ties
     offers: Sequence[Offer]
     rotations: Rotations
     offered: Ints
+    marked: Ints
     source: Ints
+    every_order: bool = False
+    """Whether rotations that differ only in their times are all there."""
+    fixed: Plan = ()
+
+    @property
+    def routes(self) -> Sequence[Route]:
+        """Route r is flown direct by service r."""
+        return self.travel.routes
 
     @cached_property
     def offers_of(self) -> list[range]:
-        """Each route's offers."""
-        return _runs(np.array([offer.route for offer in self.offers], dtype=int), len(self.routes))
+        """Each service's offers."""
+        return _runs(np.array([offer.service for offer in self.offers], dtype=int), len(self.travel.cabins_of))
 
     @cached_property
     def rotations_of(self) -> list[range]:
@@ -54,69 +67,88 @@ class Problem:
     @cached_property
     def aircraft(self) -> Ints:
         """How many aircraft each group has."""
-        return np.array([len(group.tails) for group in self.groups], dtype=int)
+        return np.array([group.size for group in self.groups], dtype=int)
 
-    def revenue(self, offers: Iterable[int]) -> float:
-        """What one route earns from these offers, less passenger costs."""
-        total, seated = 0.0, 0
+    @cached_property
+    def linked(self) -> set[int]:
+        """The routes that cannot be valued one by one."""
+        return self.linked_by(range(len(self.offers)))
+
+    @property
+    def timed(self) -> bool:
+        """Whether a plan's true value depends on its times."""
+        return self.ties.timed or (self.travel.level == Level.CHANGES and bool(self.linked))
+
+    @property
+    def plain(self) -> bool:
+        """Whether only aircraft tie the routes together."""
+        return not (self.linked or self.ties.marks or self.fixed)
+
+    def linked_by(self, offers: Iterable[int]) -> set[int]:
+        """The routes that cannot be valued one by one if there are only those offers."""
+        if self.ties.max_spill is not None:
+            return set(range(len(self.routes)))
+        return self.travel.linked({self.offers[offer].service for offer in offers})
+
+    def fill(self, route: int, offers: Iterable[int]) -> tuple[float, int]:
+        """What a route's own direct offers add to a plan's value, and the passengers that they carry."""
+        total, seated, own = 0.0, 0, self.routes[route]
         for number in sorted(offers):
-            offer = self.offers[number]
-            route = self.routes[offer.route]
-            earnings, before = route.earnings(offer.passenger_cost), seated
-            seated = min(seated + offer.seats, route.demand)
-            total += earnings[seated] - earnings[before]
-        return float(total)
+            offer, before = self.offers[number], seated
+            paying = sum(fare.passengers for fare in own.fares if fare.worth >= offer.passenger_cost)
+            seated = max(min(seated + offer.seats, paying), seated)
+            total += own.earnings(offer.passenger_cost)[seated] - own.earnings(offer.passenger_cost)[before]
+        return float(total), seated
 
     def supply(self, plan: Iterable[int]) -> defaultdict[int, list[int]]:
-        """A plan's offers by route."""
+        """A plan's offers by service."""
         supply = defaultdict(list)
         for offer in self.offered[list(plan)].ravel().tolist():
             if offer != NONE:
-                supply[self.offers[offer].route].append(offer)
+                supply[self.offers[offer].service].append(offer)
         return supply
 
-    def profit(self, plan: Plan) -> float:
-        """What a plan earns."""
-        return sum(map(self.revenue, self.supply(plan).values())) - float(self.rotations.cost[list(plan)].sum())
+    def counts(self, plan: Iterable[int]) -> Counter[int]:
+        """How often a plan carries each mark."""
+        return Counter(mark for mark in self.marked[list(plan)].ravel().tolist() if mark != NONE)
 
-    def worth(self, offer_values: Floats) -> Floats:
-        """Each rotation's offers at those values, less its cost."""
-        worth: Floats = np.append(offer_values, 0.0)[self.offered].sum(axis=1) - self.rotations.cost
+    def worth(self, offer_values: Floats, mark_values: Floats, rows: slice = slice(None)) -> Floats:
+        """Each rotation's offers and marks at those values, less its cost."""
+        worth: Floats = np.append(offer_values, 0.0)[self.offered[rows]].sum(axis=1) - self.rotations.cost[rows]
+        if len(mark_values):
+            worth += np.append(mark_values, 0.0)[self.marked[rows]].sum(axis=1)
         return worth
 
-
-def build_problem(groups: Sequence[Group], routes: Sequence[Route], rotations: Rotations, *, reduce: bool) -> Problem:
-    """Work out the offers, and keep the cheapest rotation of each group for each set of them, if it can pay.
-
-    `reduce` is coefficient reduction: an offer counts no more seats than its route has passengers.
-    """
-    offers, offered = _offers(groups, routes, rotations, reduce)
-    everything = Problem(groups, routes, offers, rotations, offered, np.arange(len(rotations)))
-    alone = np.array([everything.revenue([offer]) for offer in range(len(offers))])
-    rows = np.lexsort((rotations.cost, *offered.T, rotations.group))
-    keys = np.column_stack((rotations.group, offered))[rows]
-    is_cheapest = np.ones(len(rows), dtype=bool)
-    is_cheapest[1:] = np.any(keys[1:] != keys[:-1], axis=1)
-    rows = rows[is_cheapest & (everything.worth(alone)[rows] > 0)]
-    used = np.setdiff1d(offered[rows], [NONE])
-    renumber = np.full(len(offers) + 1, NONE, dtype=np.int32)
-    renumber[used] = np.arange(len(used))
-    return Problem(groups, routes, [offers[offer] for offer in used], rotations[rows], renumber[offered[rows]], rows)
+    def restricted(self, rows: Ints, fixed: Plan = ()) -> "Problem":
+        """Only those rotations, in ascending order, and the offers that they make."""
+        used = np.setdiff1d(self.offered[rows], [NONE])
+        renumber = np.full(len(self.offers) + 1, NONE, dtype=np.int32)
+        renumber[used] = np.arange(len(used))
+        return replace(
+            self,
+            offers=[self.offers[offer] for offer in used],
+            rotations=self.rotations.take(rows),
+            offered=renumber[self.offered[rows]],
+            marked=self.marked[rows],
+            source=rows,
+            fixed=tuple(np.searchsorted(rows, fixed).tolist()),
+        )
 
 
-def _offers(
-    groups: Sequence[Group], routes: Sequence[Route], rotations: Rotations, reduce: bool
-) -> tuple[list[Offer], Ints]:
-    served = np.sort(rotations.routes, axis=1)
+def pose_problem(
+    groups: Sequence[Group], travel: Travel, ties: Ties, rotations: Rotations, marked: Ints, *, reduce: bool
+) -> Problem:
+    """Work out the offers. `reduce` is coefficient reduction: none has more seats than passengers who could use it."""
+    served = packed(travel.services_of[rotations.trips].reshape(rotations.size, -1 if rotations.size else 1))
     times = (served[:, :, None] == served[:, None, :]).sum(axis=2, dtype=np.int8)
     served[:, 1:][served[:, 1:] == served[:, :-1]] = NONE
-    demand = np.array([*(route.demand for route in routes), 0])[served]
+    demand = np.array([*(sum(travel.routes[route].demand for route in users) for users in travel.users), 0])[served]
     seats = times * np.array([group.type.seats for group in groups], dtype=int)[rotations.group, None]
     if reduce:
         seats = np.minimum(seats, demand)
     costs, cost_rank = np.unique([2.0 * group.type.cost_per_passenger for group in groups], return_inverse=True)
     most = int(seats.max(initial=0))
-    shape = len(routes), len(costs), most + 1
+    shape = len(travel.users), len(costs), most + 1
     real = demand > 0
     ranks = np.broadcast_to(cost_rank[rotations.group, None], served.shape)
     keys = (served[real].astype(np.int64) * shape[1] + ranks[real]) * shape[2] + most - seats[real]
@@ -124,8 +156,30 @@ def _offers(
     offered = np.full(served.shape, NONE, dtype=np.int32)
     offered[real] = numbers
     columns = (column.tolist() for column in np.unravel_index(distinct, shape)) if len(distinct) else ()
-    offers = [Offer(route, float(costs[rank]), most - fewer) for route, rank, fewer in zip(*columns, strict=True)]
-    return offers, np.sort(offered, axis=1)
+    offers = [Offer(service, float(costs[rank]), most - fewer) for service, rank, fewer in zip(*columns, strict=True)]
+    return Problem(groups, travel, ties, offers, rotations, packed(offered), marked, np.arange(rotations.size), True)
+
+
+def undominated(problem: Problem, preferred: Sequence[int] = (), *, every_order: bool = False) -> Problem:
+    """Keep the rotations that can pay, and of a group's that have the same offers and marks, the cheapest."""
+    rotations = problem.rotations
+    rows = np.arange(rotations.size)
+    if not every_order:
+        others = ~np.isin(rows, preferred)
+        rows = np.lexsort((others, rotations.cost.round(6), *problem.marked.T, *problem.offered.T, rotations.group))
+        keys = np.column_stack((rotations.group, problem.offered, problem.marked))[rows]
+        rows = rows[np.append(True, np.any(keys[1:] != keys[:-1], axis=1))[: len(rows)]]
+    return replace(problem.restricted(np.sort(rows[_can_pay(problem)[rows]])), every_order=every_order)
+
+
+def _can_pay(problem: Problem) -> Mask:
+    ties, rotations = problem.ties, problem.rotations
+    bonus = 0.0 if ties.max_spill is None else ties.stake
+    offers = np.array([problem.travel.most(o.service, o.seats, o.passenger_cost, bonus) for o in problem.offers])
+    marks = np.array([ties.quotas[mark].price if mark in ties.quotas else 0.0 for mark in range(len(ties.marks))])
+    roams = np.array([group.roams for group in problem.groups], dtype=bool)[rotations.group]
+    pays: Mask = (problem.worth(offers, marks) > 0) | (roams & (rotations.ferries > 0))
+    return pays
 
 
 def _runs(ascending: Ints, count: int) -> list[range]:

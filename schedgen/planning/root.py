@@ -1,15 +1,19 @@
 """The root relaxation over all rotations, tightened by min-cover cuts until none is violated."""
 
+from collections.abc import Callable
+
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
+from schedgen.planning.arrays import NONE
 from schedgen.planning.context import Context
 from schedgen.planning.cuts import MinCoverSeparator
 from schedgen.planning.dive import Dive
 from schedgen.planning.incumbent import Incumbent
-from schedgen.planning.model import DayModel
+from schedgen.planning.model import PathModel
 from schedgen.planning.pool import RotationPool
 from schedgen.planning.prices import Core, Prices
+from schedgen.planning.problem import Plan, Problem
 from schedgen.solver.scip import Scip
 
 SETTINGS = {
@@ -24,23 +28,37 @@ SETTINGS = {
 
 def solve_root(best: Incumbent, context: Context) -> Prices:
     """Prove a bound, dive for a plan, and return the LP's prices."""
-    problem, options, statistics = best.problem, context.options, context.statistics
-    columns = np.unique(np.array(best.plan, dtype=int)) if options.uses("pool") else np.arange(len(problem.rotations))
-    with Scip(context.deadline, options.seed) as scip:
-        scip.model.setHeuristics(SCIP_PARAMSETTING.OFF)
-        scip.model.setSeparating(SCIP_PARAMSETTING.OFF)
-        scip.model.setParams(SETTINGS)
-        day = DayModel(scip, problem, Core(columns, {}), growing=True)
-        pool = RotationPool(day)
-        if options.uses("cuts"):
-            MinCoverSeparator(day, context.store, statistics)
-        if options.uses("dive"):
-            Dive(day, best, context)
+    problem = best.problem
+    with Scip(context.deadline, context.options.seed) as scip:
+        paths, pool = root_model(scip, problem, best.plan, context, (lambda _: None) if problem.plain else best.prove)
+        if context.options.uses("dive"):
+            Dive(paths, best, context)
         scip.solve()
         if scip.model.getNSols():
-            best.offer(day.best_plan(), "search")
+            best.offer(paths.best_plan(), "search")
     if pool.bounds:
-        statistics.bound_before_cuts, statistics.bound_after_cuts = pool.bounds[0], pool.bounds[-1]
-    prices = Prices(problem, pool.offer_prices)
+        context.statistics.bound_before_cuts, context.statistics.bound_after_cuts = pool.bounds[0], pool.bounds[-1]
+    prices = Prices(problem, pool.duals)
     best.prove(prices.bound)
     return prices
+
+
+def root_model(
+    scip: Scip,
+    problem: Problem,
+    plan: Plan,
+    context: Context,
+    proved: Callable[[float], None],
+    *,
+    relaxed: bool = False,
+) -> tuple[PathModel, RotationPool]:
+    """The LP with its pool and its cuts, starting from a plan's rotations."""
+    scip.model.setHeuristics(SCIP_PARAMSETTING.OFF)
+    scip.model.setSeparating(SCIP_PARAMSETTING.OFF)
+    scip.model.setParams(SETTINGS)
+    first = (problem.rotations.trips == NONE).all(axis=1) | (not context.options.uses("pool"))
+    first[[*plan, *problem.fixed]] = True
+    paths = PathModel(scip, problem, Core(np.flatnonzero(first), {}), growing=True, relaxed=relaxed)
+    if context.options.uses("cuts"):
+        MinCoverSeparator(paths, context.store, context.statistics)
+    return paths, RotationPool(paths, proved)

@@ -27,7 +27,7 @@ def improve(best: Incumbent, prices: Prices, context: Context) -> None:
 
 
 def prove(best: Incumbent, prices: Prices, context: Context) -> None:
-    """Search until the day is settled or time is up."""
+    """Search until the problem is settled or time is up."""
     if _rotations_left(best, prices) > LARGE_CORE[0]:
         _search_neighbourhoods(best, prices, context)
     _search_best(best, prices, context, *LARGE_CORE)
@@ -43,7 +43,7 @@ def _search_best(best: Incumbent, prices: Prices, context: Context, rotations: i
 
 
 def _search_within(best: Incumbent, prices: Prices, context: Context, loss: float, nodes: int = -1) -> None:
-    """A plan outside the core earns less than `prices.bound - loss`, so the core's bound yields one for the day."""
+    """A plan outside the core earns less than `prices.bound - loss`, so the core's bound yields one for the problem."""
 
     def proved(core_bound: float) -> None:
         best.prove(max(core_bound, prices.bound - loss))

@@ -9,13 +9,14 @@ from dataclasses import dataclass, field
 
 @dataclass
 class Statistics:
-    """The record of one day. A bound is None if time ran out before its stage ended."""
+    """The record of one part. A bound is None if time ran out before its stage ended."""
 
     rotations: int = 0
     itineraries: int = 0
     bound_before_cuts: float | None = None
     bound_after_cuts: float | None = None
     cuts: int = 0
+    via_cuts: int = 0
     polyhedra_computed: int = 0
     rotations_searched: int = 0
     dives: int = 0

@@ -1,82 +1,83 @@
 """Turn chosen rotations into a schedule: tails, times, flight numbers and passengers."""
 
 import dataclasses
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import pairwise
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import count
 
-import numpy as np
-
-from schedgen.domain.instance import Instance
-from schedgen.domain.schedule import Booking, Flight, Schedule
-from schedgen.planning.itineraries import day_routes
+from schedgen.domain.schedule import Flight, Schedule
+from schedgen.planning.brief import Brief
+from schedgen.planning.lines import Line
 from schedgen.planning.network import Network
+from schedgen.planning.seating import book
+from schedgen.planning.stations import Stations
+from schedgen.planning.tails import assign_tails
 from schedgen.planning.timing import Timer
+from schedgen.solver.deadline import Deadline
 
-FIRST_NUMBER = 100
-
-
-class Line(NamedTuple):
-    """A tail and the airports that it visits on one day."""
-
-    tail: str
-    stops: tuple[str, ...]
+FIRST_NUMBER, FIRST_FERRY_NUMBER = 100, 8001
+PASSES = 3
+"""Over lines that depend on each other's times, each giving way to the rest in turn."""
 
 
-def build_schedule(instance: Instance, days: Mapping[int, Sequence[Line]]) -> Schedule:
-    """The timed, numbered and booked schedule of each day's lines."""
-    flights = [flight for day, lines in days.items() for flight in _book(instance, day, _time(instance, day, lines))]
-    numbered = _number(instance, flights)
-    return Schedule(
-        tuple(sorted(numbered, key=lambda flight: (flight.day, flight.tail, flight.departure))), instance.checks
-    )
+def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line]) -> Schedule:
+    """The timed, numbered and booked schedule. Lines that come with times keep what those times make possible."""
+    lines = sorted(
+        assign_tails(brief, stations, lines), key=lambda line: -len(line.stops)
+    )  # the fullest have least room
+    timers = {day: Timer(brief, Network(brief.instance, day)) for day in {line.day for line in lines}}
+    for line in lines:
+        timers[line.day].place(line)
+
+    def booked() -> list[Flight]:
+        flights = (flight for timer in timers.values() for flight in timer.flights())
+        return book(brief, sorted(flights, key=lambda f: (f.day, f.tail, f.departure)), Deadline(math.inf))
+
+    if timed := [line for line in lines if line.departures]:
+        sold = [flights for _, flights in Schedule(tuple(booked())).journeys() if len(flights) > 1]
+        for day, timer in timers.items():
+            timer.hold([(first, second) for first, second in sold if first.day == day])
+        for line in timed * PASSES:
+            timers[line.day].retime(line)
+    flights = sorted(_number(brief, booked()), key=lambda flight: (flight.day, flight.tail, flight.departure))
+    return Schedule(tuple(flights), brief.instance.checks)
 
 
-def _time(instance: Instance, day: int, lines: Sequence[Line]) -> list[Flight]:
-    network = Network(instance, day)
-    timer, flights = Timer(network), []
-    for line in sorted(lines, key=lambda line: -len(line.stops)):  # the fullest days have least room to give way
-        path = np.array([network.index[code] for code in line.stops])
-        legs = network.legs(instance.fleet[line.tail].type)
-        timed = zip(pairwise(line.stops), timer.departures(path, legs), legs.block[path[:-1], path[1:]], strict=True)
-        for (origin, destination), minute, block in timed:
-            departure = network.zero + int(minute)
-            flights.append(Flight("", day, line.tail, origin, destination, departure, departure + int(block)))
-    return flights
+def _number(brief: Brief, flights: Sequence[Flight]) -> Iterator[Flight]:
+    """A route keeps its numbers all week: even outbound, the next odd one homeward, rising through the day.
 
-
-def _book(instance: Instance, day: int, flights: Sequence[Flight]) -> Iterator[Flight]:
-    """On each leg, the highest revenues take the seats that cost least."""
-    waiting = {
-        ends: {fare.market: fare.passengers for fare in route.fares}
-        for route in day_routes(instance, day)
-        for ends in ((route.home, route.abroad), (route.abroad, route.home))
-    }
-    kinds = {flight: instance.types[instance.fleet[flight.tail].type] for flight in flights}
-    for flight in sorted(flights, key=lambda flight: (kinds[flight].cost_per_passenger, -kinds[flight].seats)):
-        seats, bookings = kinds[flight].seats, []
-        queue = waiting.get((flight.origin, flight.destination), {})
-        for market, passengers in queue.items():
-            boarding = min(seats, passengers)
-            if boarding and instance.markets[market].revenue >= 2 * kinds[flight].cost_per_passenger:
-                bookings.append(Booking(market, boarding))
-                queue[market] -= boarding
-                seats -= boarding
-        yield dataclasses.replace(flight, passengers=kinds[flight].seats - seats, bookings=tuple(bookings))
-
-
-def _number(instance: Instance, flights: Sequence[Flight]) -> Iterator[Flight]:
-    """A route keeps its numbers all week: even outbound, the next odd one homeward, rising through the day."""
+    A flight of the starting schedule keeps its own.
+    """
+    instance, old = brief.instance, brief.start.schedule.flights if brief.start else ()
+    inherited, taken = _inherited(old, flights), {flight.number for flight in old}
     flown: Counter[tuple[int, str, str]] = Counter()
-    series = defaultdict(list)
+    series, ferries = defaultdict(list), []
     for flight in sorted(flights, key=lambda flight: flight.departure):
         key = flight.day, flight.origin, flight.destination
-        flown[key] += 1
-        homeward = instance.airports[flight.destination].is_home
-        home, abroad = (flight.destination, flight.origin) if homeward else (flight.origin, flight.destination)
-        series[home, abroad, flown[key]].append((flight, homeward))
-    for position, route in enumerate(sorted(series)):
-        for flight, homeward in series[route]:
-            number = f"{instance.settings.airline}{FIRST_NUMBER + 2 * position + homeward}"
-            yield dataclasses.replace(flight, number=number)
+        if flight in inherited:
+            yield dataclasses.replace(flight, number=inherited[flight])
+        elif flight.is_ferry:
+            ferries.append([(flight, False)])
+        else:
+            flown[key] += 1
+            ends = sorted(key[1:], key=lambda code: (not instance.airports[code].is_home, code))
+            series[*ends, flown[key]].append((flight, flight.origin != ends[0]))
+    for first, step, groups in (FIRST_NUMBER, 2, map(series.get, sorted(series))), (FIRST_FERRY_NUMBER, 1, ferries):
+        names = ([f"{instance.settings.airline}{n + back}" for back in range(step)] for n in count(first, step))
+        for group, pair in zip(groups, filter(taken.isdisjoint, names), strict=False):
+            yield from (dataclasses.replace(flight, number=pair[homeward]) for flight, homeward in group or ())
+
+
+def _inherited(old: Sequence[Flight], new: Sequence[Flight]) -> dict[Flight, str]:
+    """Match flights of one day and leg, nearest in time first."""
+    on_leg = defaultdict(list)
+    for flight in old:
+        on_leg[flight.day, flight.origin, flight.destination].append(flight)
+    pairs = [(before, after) for after in new for before in on_leg[after.day, after.origin, after.destination]]
+    numbers, matched = dict[Flight, str](), set()
+    for before, after in sorted(pairs, key=lambda p: (abs(p[0].departure - p[1].departure), p[0].tail != p[1].tail)):
+        if before not in matched and after not in numbers:
+            numbers[after] = before.number
+            matched.add(before)
+    return numbers

@@ -1,5 +1,6 @@
 """Branch-and-cut over a core of rotations, with the plugins that the options ask for."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,8 +11,9 @@ from schedgen.planning.context import Context
 from schedgen.planning.cuts import MinCoverSeparator
 from schedgen.planning.dive import Dive
 from schedgen.planning.incumbent import Incumbent
-from schedgen.planning.model import DayModel
+from schedgen.planning.model import PathModel
 from schedgen.planning.prices import Core
+from schedgen.planning.untimed import TimingCheck
 from schedgen.solver.scip import Scip
 
 SETTINGS = {
@@ -27,7 +29,7 @@ SETTINGS = {
 BRANCHING = {
     "aircraft-branching": ("aircraft", "type"),
     "flight-branching": ("flight",),
-    "follow-on-branching": ("follow_on",),
+    "follow-on-branching": ("follow_on", "via"),
 }
 
 
@@ -42,20 +44,23 @@ def search_core(
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.resetParam("constraints/linear/sepafreq")
         model.setParams(SETTINGS | {"limits/nodes": nodes})
-        day = DayModel(scip, best.problem, core)
+        paths = PathModel(scip, best.problem, core)
         _Cutoff(scip, best)
-        if options.uses("cuts") and day.counted:
-            MinCoverSeparator(day, context.store, statistics)
+        timing = TimingCheck(paths, best) if best.problem.timed else None
+        if options.uses("cuts") and paths.used:
+            MinCoverSeparator(paths, context.store, statistics)
         if options.uses("dive"):
-            Dive(day, best, context)
+            Dive(paths, best, context)
         if rules := [rule for name, named in BRANCHING.items() if options.uses(name) for rule in named]:
-            CountBranching(day, rules, statistics)
+            CountBranching(paths, rules, statistics)
 
-        def bound() -> float:
-            return float(max(-model.getDualbound(), best.target))
+        def bound(open_nodes: bool = True) -> float:
+            return max(
+                best.target, timing.doubt if timing else -math.inf, -model.getDualbound() if open_nodes else -math.inf
+            )
 
         def found(_: object) -> None:
-            best.offer(day.best_plan(), "search")
+            best.offer(paths.best_plan(), "search")
 
         def branched(_: object) -> None:
             statistics.nodes_branched += 1
@@ -66,17 +71,17 @@ def search_core(
             scip.on(SCIP_EVENTTYPE.NODEBRANCHED, "bounds", lambda _: proved(bound()))
         status = scip.solve()
         statistics.nodes += model.getNNodes()
-        return best.target if status in ("optimal", "infeasible") else bound()
+        return bound(open_nodes=status not in ("optimal", "infeasible"))
 
 
 class _Cutoff(Heur):
-    """Tells SCIP the profit to beat, at the points where it expects a heuristic to change that."""
+    """Tells SCIP the value to beat, at the points where it expects a heuristic to change that."""
 
     def __init__(self, scip: Scip, best: Incumbent) -> None:
         self._scip, self._best = scip, best
         scip.model.setObjlimit(-best.target)
         timing = SCIP_HEURTIMING.BEFORENODE | SCIP_HEURTIMING.AFTERLPNODE
-        scip.model.includeHeur(self, "cutoff", "the profit to beat", "c", priority=-1, timingmask=timing)
+        scip.model.includeHeur(self, "cutoff", "the value to beat", "c", priority=-1, timingmask=timing)
 
     def heurexec(self, heurtiming: Any, nodeinfeasible: bool) -> dict[str, Any]:
         self._scip.guarded(self._tighten, None)

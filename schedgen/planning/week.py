@@ -1,22 +1,25 @@
 """Plan a week. With fixed bases its days are independent, so they share nothing but the workers and the time."""
 
-import math
-import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future
-from dataclasses import dataclass
-from pathlib import Path
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass, replace
 
-from schedgen.domain.instance import Instance
+from schedgen.domain.errors import InputError
 from schedgen.domain.schedule import Schedule
-from schedgen.planning.day import DayState, Stage, Standing, advance, new_day
-from schedgen.planning.incumbent import HALF_CENT
-from schedgen.planning.options import Options
-from schedgen.planning.scope import check_scope
+from schedgen.planning.board import Board
+from schedgen.planning.coupled import CoupledWeek
+from schedgen.planning.groups import fixed_groups
+from schedgen.planning.lines import Line, lines_in
+from schedgen.planning.part import Setup, Stage
+from schedgen.planning.passengers import Takings
+from schedgen.planning.runner import Runner
+from schedgen.planning.stations import find_stations
+from schedgen.planning.statistics import Statistics
+from schedgen.planning.task import Task, levels_of
 from schedgen.planning.timetable import build_schedule
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.progress import Progress
-from schedgen.solver.workers import GRACE_SECONDS, Workers, usable_cores
+from schedgen.solver.workers import Workers, usable_cores
 
 PARALLEL_MARKETS = 60
 """Below this many markets a week is solved before worker processes could start."""
@@ -24,91 +27,53 @@ PARALLEL_MARKETS = 60
 
 @dataclass(frozen=True)
 class Week:
-    """The outcome of planning. `settled` means that the requested gap is proved."""
+    """The outcome of planning. `settled` means that the requested gap is proved, or that the limits cannot be met."""
 
     schedule: Schedule
-    days: list[DayState]
+    takings: Takings
+    bound: float
     settled: bool
     crashed: bool
-    warnings: list[str]
+    day_bounds: dict[int, float]
+    """Empty if the days are tied together."""
+    records: list[tuple[tuple[int, ...], Statistics]]
+    """What was done, and on which days."""
 
 
-def plan_week(
-    instance: Instance, options: Options, deadline: Deadline, cache: Path | None, report: Callable[[Progress], None]
-) -> Week:
-    """Take every day through its stages, the early stages of all days first, until all is proved or time is up."""
-    warnings = check_scope(instance)
-    board = _Board(instance, options.gap, report)
-    wanted = options.workers or (usable_cores() if len(instance.markets) >= PARALLEL_MARKETS else 1)
-    waiting = list(board.days.values())
-    running: set[Future[DayState]] = set()
-    give_up, crashed = math.inf, False
-    with Workers(min(wanted, len(waiting)), deadline.stop, board.update) as workers:
+def plan_week(setup: Setup, deadline: Deadline, report: Callable[[Progress], None]) -> Week:
+    """Search until all is proved or time is up. If the best plan misses a hard limit, raise the stake and go on."""
+    brief = setup.brief
+    if not brief.instance.markets:
+        raise InputError("demand: no markets; add a demand table with day, origin, destination, passengers, revenue")
+    week, lines = _search(setup, lines_in(brief.start.schedule) if brief.start else (), deadline, report)
+    if week.takings.short and week.bound >= brief.floor and not (deadline.passed or week.crashed):
+        week, lines = _search(setup._replace(brief=replace(brief, strict=True)), lines, deadline, report)
+    return week
+
+
+def _search(
+    setup: Setup, seeds: tuple[Line, ...], deadline: Deadline, report: Callable[[Progress], None]
+) -> tuple[Week, tuple[Line, ...]]:
+    brief, instance, crashed = setup.brief, setup.brief.instance, False
+    stations, max_spill = find_stations(instance), instance.settings.max_total_spill
+    independent = stations is None and (max_spill is None or len(brief.days) == 1)
+    board = Board(setup, stations, report)
+    wanted = setup.options.workers or (usable_cores() if len(instance.markets) >= PARALLEL_MARKETS else 1)
+    with Workers(min(wanted, len(brief.days)), deadline.stop, board.update) as workers:
+        runner = Runner(setup, board, workers, deadline)
+        coupled = CoupledWeek(setup, stations, board, runner)
         try:
-            while not board.settled and time.monotonic() < give_up and (running or not deadline.passed):
-                waiting.sort(key=_urgency)
-                while waiting and len(running) < workers.count and not deadline.passed:
-                    end = _end_of_turn(waiting[0], deadline, math.ceil((len(waiting) + len(running)) / workers.count))
-                    running.add(workers.submit(advance, waiting.pop(0), instance, options, end, cache))
-                for future in workers.finished(running):
-                    running.remove(future)
-                    board.replace(state := future.result())
-                    waiting += [state] if state.stage != Stage.SETTLED else []
-                if board.within_gap:
-                    deadline = Deadline(0, deadline.stop)
-                    workers.stop()
-                if deadline.passed:
-                    give_up = min(give_up, time.monotonic() + GRACE_SECONDS)
+            if independent:
+                days = ((day, tuple(fixed_groups(instance, day, None))) for day in brief.days)
+                tasks = [Task((day,), groups, levels_of(instance), None, max_spill) for day, groups in days]
+                runner.run(board.open(tasks, seeds, gives_plans=True, offset=0.0), Stage.DONE)
+            else:
+                coupled.plan(seeds)
         except BrokenExecutor:
             crashed = True
-            warnings.append("a worker process died, perhaps for lack of memory; this is the best plan up to then")
-    days = list(board.days.values())
-    schedule = build_schedule(instance, {day: state.standing.lines for day, state in board.days.items()})
-    warnings += [warning for state in days for warning in state.warnings]
-    return Week(schedule, days, board.within_gap, crashed, warnings)
-
-
-class _Board:
-    """Every day's latest standing."""
-
-    def __init__(self, instance: Instance, gap: float, report: Callable[[Progress], None]) -> None:
-        self.days = {day: new_day(instance, day) for day in sorted({market.day for market in instance.markets})}
-        self._gap, self._report, self._start = gap, report, time.monotonic()
-
-    @property
-    def settled(self) -> bool:
-        return all(state.stage == Stage.SETTLED for state in self.days.values())
-
-    @property
-    def within_gap(self) -> bool:
-        progress = self._progress()
-        return self.settled or progress.bound * (1 - self._gap) <= progress.profit + HALF_CENT
-
-    def update(self, standing: Standing) -> None:
-        self.days[standing.day].standing = standing
-        self._report(self._progress())
-
-    def replace(self, state: DayState) -> None:
-        self.days[state.standing.day] = state
-        self._report(self._progress())
-
-    def _progress(self) -> Progress:
-        states = self.days.values()
-        return Progress(
-            time.monotonic() - self._start,
-            profit=sum(state.standing.profit for state in states),
-            bound=sum(state.standing.bound for state in states),
-            days_settled=sum(state.stage == Stage.SETTLED for state in states),
-            days=len(states),
-        )
-
-
-def _urgency(state: DayState) -> tuple[int, float]:
-    """Earlier stages first. Within one, the day that has had least time: what it leaves over goes to harder days."""
-    return state.stage, sum(state.statistics.seconds.values())
-
-
-def _end_of_turn(state: DayState, deadline: Deadline, rounds: int) -> float:
-    """Only the last stage is open-ended, so only it is held to a share of the time."""
-    share = max(deadline.seconds_left / rounds, GRACE_SECONDS)
-    return min(time.monotonic() + share, deadline.end) if state.stage == Stage.PROVE else deadline.end
+    day_bounds = {part.task.days[0]: part.standing.bound for part in board.parts if independent}
+    records = [(part.task.days, part.statistics) for part in board.parts]
+    records += [] if independent else [(brief.days, coupled.statistics)]
+    bound = min(board.bound, sum(market.passengers * market.revenue for market in instance.markets))
+    schedule = build_schedule(brief, stations, board.lines)
+    return Week(schedule, board.takings, bound, board.settled, crashed, day_bounds, records), board.lines

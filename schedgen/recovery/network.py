@@ -83,7 +83,7 @@ class _Builder:
         flown = [flight for flight in situation.lines.get(tail, ()) if flight in situation.frozen]
         if flown:
             last = flown[-1]
-            arc = self._planned_arc(UNLIMITED, last, last.arrival - last.departure)
+            arc = self._planned_arc(UNLIMITED, last, last.arrival - last.departure, self.instance.fleet[tail].type)
             start = Label(arc.destination, last.arrival, max(last.arrival, now), max(last.arrival + arc.turn, now))
             start.arc = arc
         else:
@@ -99,7 +99,9 @@ class _Builder:
         key = row, kind.name, tail == flight.tail
         if key not in self._arcs:
             block = situation.block(flight, kind.name)
-            arc = None if block is None or situation.is_cancelled(flight) else self._planned_arc(row, flight, block)
+            arc = None
+            if block is not None and not situation.is_cancelled(flight):
+                arc = self._planned_arc(row, flight, block, kind.name)
             if arc:
                 span = situation.departure_range(flight)
                 arc.windows = self.rows.windows(flight.origin, flight.destination, arc.block, span, flight)
@@ -111,8 +113,8 @@ class _Builder:
             self._arcs[key] = arc
         return self._arcs[key]
 
-    def _planned_arc(self, row: int, flight: Flight, block: int) -> Arc:
-        turn = self.instance.airports[flight.destination].turnaround
+    def _planned_arc(self, row: int, flight: Flight, block: int, type_name: str) -> Arc:
+        turn = self.instance.turnaround(flight.destination, type_name)
         arc = Arc(
             row, self.index[flight.origin], self.index[flight.destination], block, turn, 0.0, [], flight.departure
         )
@@ -129,11 +131,12 @@ class _Builder:
 
     def _ferries_from(self, origin: str, type_name: str) -> Iterator[Arc]:
         situation, costs = self.situation, self.situation.policy.costs
-        for destination, airport in self.instance.airports.items() if situation.policy.ferries else ():
+        for destination in self.instance.airports if situation.policy.ferries else ():
             if origin != destination and (block := situation.ferry_block(origin, destination, type_name)):
                 windows = self.rows.windows(origin, destination, block, (situation.now, situation.until - 1))
                 cost = costs.ferry + costs.ferry_minute * block
-                yield Arc(NONE, self.index[origin], self.index[destination], block, airport.turnaround, cost, windows)
+                turn = self.instance.turnaround(destination, type_name)
+                yield Arc(NONE, self.index[origin], self.index[destination], block, turn, cost, windows)
 
     def _off_days(self, tail: str) -> tuple[list[Period], list[Visit]]:
         """The days on which the aircraft is not at the airline's call, and those of them on which it can be hired."""

@@ -1,9 +1,10 @@
-"""Rules of a charter week: daily rotations from a base, and passengers who fly both ways."""
+"""Rules of a charter week: each aircraft's days, and where it spends its nights."""
 
 from collections import Counter
 from collections.abc import Iterator
 
-from schedgen.domain.clock import DAY, HOUR, WEEKDAYS, at_local, to_local
+from schedgen.domain.clock import DAY, HOUR, WEEKDAYS, at_local, clock_text, to_local
+from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import LONGEST_ROTATION, Instance
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.rules.flying import turn_violations
@@ -11,49 +12,84 @@ from schedgen.rules.violation import Violation
 
 
 def rotation_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    """What is wrong with each tail's days, and with flying the same week again."""
-    lines = schedule.lines()
+    """What is wrong with each tail's days."""
     for (tail, day), flights in schedule.rotations().items():
         aircraft, first, last = instance.fleet[tail], flights[0], flights[-1]
-        base = aircraft.base or lines[tail][0].origin
+        zone, date = instance.airports[aircraft.base or first.origin].timezone, instance.settings.date(day)
         if day not in aircraft.days:
             yield Violation("availability", f"the aircraft is not available on {WEEKDAYS[day]}", first)
-        if first.origin != base:
-            yield Violation("base", f"starts the day at {first.origin}, not at the base {base}", first)
-        if last.destination != base:
-            yield Violation("base", f"ends the day at {last.destination}, not at the base {base}", last)
-        if to_local(first.departure, instance.airports[base].timezone).date() != instance.settings.date(day):
-            yield Violation("day", f"does not start the rotation on {instance.settings.date(day)}", first)
+        if (clock := aircraft.available_from) is not None and first.departure < at_local(date, clock, zone):
+            yield Violation("availability", f"the aircraft is not available before {clock_text(clock)}", first)
+        if (clock := aircraft.available_until) is not None and last.arrival > at_local(date, clock, zone):
+            yield Violation("availability", f"the aircraft is not available after {clock_text(clock % DAY)}", last)
+        if to_local(first.departure, zone).date() != date:
+            yield Violation("day", f"does not start the rotation on {date}", first)
         if last.arrival - first.departure > LONGEST_ROTATION:
             yield Violation("day", f"lands over {LONGEST_ROTATION // HOUR} hours after the rotation began", last)
-        trips = sum(instance.airports[f.origin].is_home > instance.airports[f.destination].is_home for f in flights)
+        trips = sum(
+            instance.airports[f.origin].is_home > instance.airports[f.destination].is_home
+            for f in flights
+            if not f.is_ferry
+        )
         if trips > (most := instance.settings.max_round_trips):
             yield Violation("round_trips", f"ends a day of {trips} round trips; the most is {most}", last)
-    for line in lines.values():
+        for check in instance.checks:
+            if check.tail == tail and first.departure < check.end and check.start < last.arrival:
+                yield from _check_violations(flights, check.start, check.end)
+
+
+def base_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Aircraft that are in the wrong place at night, or cannot fly the same week again."""
+    lines = schedule.lines()
+    for (tail, _), flights in schedule.rotations().items():
+        aircraft, first, last = instance.fleet[tail], flights[0], flights[-1]
+        base = aircraft.base or lines[tail][0].origin
+        if not instance.airports[base].is_home or _roams(instance, aircraft):
+            if not (instance.airports[first.origin].is_home and instance.airports[last.destination].is_home):
+                yield Violation("base", "is in a rotation that does not start and end at home airports", last)
+            continue
+        for verb, flight, place, due in (
+            ("starts", first, first.origin, aircraft.pick_up),
+            ("ends", last, last.destination, aircraft.return_to),
+        ):
+            if place != (due or base):
+                yield Violation("base", f"{verb} the day at {place}, not at {due or 'the base ' + base}", flight)
+    needed: Counter[tuple[str, str]] = Counter()
+    for tail, line in lines.items():
         if line[-1].destination == line[0].origin:
             yield from turn_violations(instance, line[-1], line[0], _next_week(instance, line[0]) - line[-1].arrival)
+        elif _roams(instance, instance.fleet[tail]):
+            needed[instance.fleet[tail].type, line[0].origin] += 1
+            needed[instance.fleet[tail].type, line[-1].destination] -= 1
+    for (kind, airport), count in (+needed).items():
+        yield Violation("closure", f"the week ends with {count} fewer of the {kind} at {airport} than it begins with")
 
 
-def booking_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    """Passengers on the wrong flight, more than there are, or not flown both ways."""
-    out: Counter[int] = Counter()
-    back: Counter[int] = Counter()
-    for flight in schedule.flights:
-        if (booked := sum(booking.passengers for booking in flight.bookings)) != flight.passengers:
-            yield Violation("booking", f"has {flight.passengers} passengers and {booked} bookings", flight)
-        for booking in flight.bookings:
-            market = instance.markets[booking.market]
-            ends = flight.origin, flight.destination
-            if flight.day != market.day or set(ends) != set(market.route) or booking.passengers < 0:
-                yield Violation("booking", f"cannot carry {booking.passengers} of {market}", flight)
-            else:
-                (out if ends == market.route else back)[booking.market] += booking.passengers
-    for index in sorted(out | back):
-        market = instance.markets[index]
-        if out[index] != back[index]:
-            yield Violation("return", f"{market}: {out[index]} passengers fly out and {back[index]} back")
-        if out[index] > market.passengers:
-            yield Violation("demand", f"{market}: {out[index]} passengers fly, of {market.passengers}")
+def parking_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Airports with more own aircraft overnight than they can park. One with no base counts only if it flies."""
+    lines = schedule.lines()
+    most: Counter[str] = Counter()
+    for day in range(7):
+        parked: Counter[str] = Counter()
+        for tail, aircraft in instance.fleet.items():
+            ahead = [flight.origin for flight in lines.get(tail, ()) if flight.day >= day]
+            place = aircraft.base or (ahead[0] if ahead else lines[tail][-1].destination if tail in lines else None)
+            parked.update([place] if place and not aircraft.rent else [])
+        most |= parked
+    for code, count in most.items():
+        if (parking := instance.airports[code].parking) is not None and count > parking:
+            yield Violation("parking", f"{code} has {count} own aircraft overnight, and parking for {parking}")
+
+
+def _check_violations(flights: list[Flight], start: int, end: int) -> Iterator[Violation]:
+    """A check in the middle of a rotation must find the aircraft on the ground where its day began."""
+    flight = next(flight for flight in flights if flight.arrival > start)
+    if flight.departure < end or flight.origin != flights[0].origin:
+        yield Violation("maintenance", "keeps the aircraft from its planned check", flight)
+
+
+def _roams(instance: Instance, aircraft: Aircraft) -> bool:
+    return instance.settings.reposition and aircraft.base is None
 
 
 def _next_week(instance: Instance, flight: Flight) -> int:

@@ -20,7 +20,7 @@ def flying_violations(instance: Instance, schedule: Schedule) -> Iterator[Violat
 
 def turn_violations(instance: Instance, before: Flight, after: Flight, ground: int) -> Iterator[Violation]:
     """What keeps one aircraft from flying both, with that many minutes between them."""
-    least = instance.airports[after.origin].turnaround
+    least = instance.turnaround(after.origin, instance.fleet[after.tail].type)
     if before.destination != after.origin:
         yield Violation("continuity", f"leaves {after.origin}, but the aircraft is at {before.destination}", after)
     elif ground < least:
@@ -30,7 +30,9 @@ def turn_violations(instance: Instance, before: Flight, after: Flight, ground: i
 def _flight_violations(instance: Instance, flight: Flight) -> Iterator[Violation]:
     kind = instance.types[instance.fleet[flight.tail].type]
     leg = instance.leg(flight.origin, flight.destination, kind.name)
-    if leg is None:
+    if barred := [code for code in (flight.origin, flight.destination) if instance.is_barred(code, kind.name)]:
+        yield Violation("barred", f"the {kind.name} may not use {barred[0]}", flight)
+    elif leg is None:
         yield Violation("leg", f"{flight.origin}-{flight.destination} is not a leg that the {kind.name} flies", flight)
     elif (block := flight.arrival - flight.departure) != leg.block_minutes:
         yield Violation("block_time", f"takes {block} minutes, not {leg.block_minutes}", flight)

@@ -1,42 +1,76 @@
 """The one cost function of a charter schedule."""
 
+from collections import Counter
 from dataclasses import dataclass
 
+from schedgen.domain.demand import Market
 from schedgen.domain.instance import Instance
-from schedgen.domain.schedule import Schedule
+from schedgen.domain.schedule import Flight, Schedule
 
 
 @dataclass(frozen=True)
 class Accounts:
-    """What a schedule earns and costs. `carried` has each market's passengers who fly both ways."""
+    """What a schedule earns and costs. `carried` and `penalties` have an entry for each market."""
 
     carried: tuple[int, ...]
+    penalties: tuple[float, ...]
     revenue: float
     leg_costs: float
     rent: float
+    positioning: float
     passenger_costs: float
 
     @property
     def profit(self) -> float:
-        """Revenue less all costs."""
-        return self.revenue - self.leg_costs - self.rent - self.passenger_costs
+        """Revenue less all costs. Penalties are no costs."""
+        return self.revenue - self.leg_costs - self.rent - self.positioning - self.passenger_costs
 
 
 def accounts(instance: Instance, schedule: Schedule) -> Accounts:
-    """Value a legal schedule with its bookings."""
+    """Value a schedule with its bookings."""
+    fleet, flown = instance.fleet, carried(instance, schedule)
+    markets = list(zip(instance.markets, flown, strict=True))
+    return Accounts(
+        carried=flown,
+        penalties=tuple(_penalty(market, count, instance.settings.spill_penalty) for market, count in markets),
+        revenue=sum(market.revenue * count for market, count in markets),
+        leg_costs=sum(leg_cost(instance, flight) for flight in schedule.flights),
+        rent=sum(fleet[tail].rent for tail, _ in schedule.rotations()),
+        positioning=sum(fleet[tail].positioning for tail in schedule.lines()),
+        passenger_costs=sum(
+            instance.types[fleet[flight.tail].type].cost_per_passenger * flight.passengers
+            for flight in schedule.flights
+        ),
+    )
+
+
+def carried(instance: Instance, schedule: Schedule) -> tuple[int, ...]:
+    """Each market's passengers who fly both ways."""
     out, back = [0] * len(instance.markets), [0] * len(instance.markets)
-    leg_costs = passenger_costs = 0.0
-    for flight in schedule.flights:
-        kind = instance.types[instance.fleet[flight.tail].type]
-        leg = instance.leg(flight.origin, flight.destination, kind.name)
-        if leg is None:
-            raise ValueError(f"{flight.number} flies a leg that has no cost")
-        leg_costs += leg.cost
-        passenger_costs += kind.cost_per_passenger * flight.passengers
-        for booking in flight.bookings:
-            direction = out if flight.origin == instance.markets[booking.market].origin else back
-            direction[booking.market] += booking.passengers
-    carried = tuple(map(min, out, back))
-    revenue = sum(market.revenue * count for market, count in zip(instance.markets, carried, strict=True))
-    rent = sum(instance.fleet[tail].rent for tail, _ in schedule.rotations())
-    return Accounts(carried, revenue, leg_costs, rent, passenger_costs)
+    for booking, flights in schedule.journeys():
+        direction = out if flights[0].origin == instance.markets[booking.market].origin else back
+        direction[booking.market] += booking.passengers
+    return tuple(map(min, out, back))
+
+
+def leg_cost(instance: Instance, flight: Flight) -> float:
+    """What it costs to fly the flight empty."""
+    leg = instance.leg(flight.origin, flight.destination, instance.fleet[flight.tail].type)
+    if leg is None:
+        raise ValueError(f"{flight.number} flies a leg that has no cost")
+    return leg.cost
+
+
+def changes(instance: Instance, before: Schedule, after: Schedule) -> int:
+    """The flights, by day, leg and type, that one schedule has and the other has not."""
+    old, new = (
+        Counter((f.day, f.origin, f.destination, instance.fleet[f.tail].type) for f in schedule.flights)
+        for schedule in (before, after)
+    )
+    return (old - new).total() + (new - old).total()
+
+
+def _penalty(market: Market, flown: int, steps: tuple[float, ...]) -> float:
+    """Free sale is spilled first, at no penalty. Then each share of the contracted costs its step."""
+    unit = market.revenue if market.penalty is None else market.penalty
+    return unit * sum(steps[n * len(steps) // market.contracted] for n in range(market.contracted - flown))

@@ -26,16 +26,16 @@ SAFE_SETTINGS = {
 class Scip:
     """A minimising model to be solved once, since resuming after a limit has given wrong optima.
 
-    Presolve is off, so plugins meet the variables and rows that were built. Use it as a context manager: plugins keep
-    their model alive until it is freed.
+    Presolve is off unless asked for, so plugins meet the variables and rows that were built. Use it as a context
+    manager: plugins keep their model alive until it is freed.
     """
 
-    def __init__(self, deadline: Deadline, seed: int = 0) -> None:
+    def __init__(self, deadline: Deadline, seed: int = 0, *, presolve: bool = False) -> None:
         self.deadline = deadline
         self.model: Any = Model()
         self._failure: BaseException | None = None
         self.model.hideOutput()
-        self.model.setPresolve(SCIP_PARAMSETTING.OFF)
+        self.model.setPresolve(SCIP_PARAMSETTING.FAST if presolve else SCIP_PARAMSETTING.OFF)
         self.model.setParams(SAFE_SETTINGS | {"randomization/randomseedshift": seed})
         pulse = SCIP_EVENTTYPE.NODESOLVED | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.ROWADDEDLP
         self.on(pulse, "deadline", self._stop_if_due)

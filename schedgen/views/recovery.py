@@ -4,10 +4,9 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from schedgen.views.terminal import columns, money
+from schedgen.views.terminal import STOPPED, columns, money
 
 MOST_ACTIONS = 30
-_STOPPED = {"optimal": "Requested gap reached", "time_limit": "Time limit reached", "interrupted": "Interrupted"}
 _HEADINGS = ("cost", "cancelled", "delay min", "swaps", "ferries", "missed")
 
 
@@ -23,7 +22,7 @@ def recovery_text(summary: Mapping[str, Any]) -> str:
         lines.append(f"Proved optimal ({summary['seconds']:.1f} s)")
     else:
         room = money(summary, math.ceil(summary["cost"] - summary["bound"]))
-        why = _STOPPED.get(summary["status"], "No further progress")
+        why = STOPPED[summary["status"]]
         lines.append(f"{why}: no recovery is more than {room} cheaper ({summary['seconds']:.1f} s)")
     lines += [f"Not back on plan: {miss['text']}" for miss in summary["missed"]]
     lines += ["", *(f"{number:3}. {text}" for number, text in enumerate(actions[:MOST_ACTIONS], start=1))]

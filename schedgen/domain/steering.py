@@ -1,0 +1,40 @@
+"""How a planner steers a plan."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from schedgen.domain.clock import WEEKDAYS, clock_text
+from schedgen.domain.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Steer:
+    """A flight that must be flown at least `flights` times, or not at all. None stands for any."""
+
+    rule: Literal["pin", "forbid"]
+    day: int
+    origin: str | None
+    destination: str | None
+    type: str | None = None
+    flights: int = 1
+    departure: int | None = None
+    """Local minutes past midnight."""
+
+    def __str__(self) -> str:
+        time = "" if self.departure is None else f" at {clock_text(self.departure)}"
+        return f"{WEEKDAYS[self.day]} {self.origin or 'any'}-{self.destination or 'any'}{time}" + (
+            f" on the {self.type}" if self.type else ""
+        )
+
+    def covers(self, day: int, origin: str, destination: str, type_name: str) -> bool:
+        """Whether it is about such a flight, whatever its time."""
+        pairs = (self.origin, origin), (self.destination, destination), (self.type, type_name)
+        return self.day == day and all(own in (None, other) for own, other in pairs)
+
+
+@dataclass(frozen=True)
+class Start:
+    """A schedule to start from. `price` is paid for each flight (day, leg and type) that is dropped or added."""
+
+    schedule: Schedule
+    price: float = 0.0

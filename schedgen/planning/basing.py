@@ -1,0 +1,110 @@
+"""The LP of all days together, searched over bases alone. It gives deployments to try, and prices for the days."""
+
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from pyscipopt import SCIP_EVENTTYPE
+
+from schedgen.domain.instance import Instance
+from schedgen.planning.lines import Line, find_plan
+from schedgen.planning.part import Setup
+from schedgen.planning.root import root_model
+from schedgen.planning.stations import Deployment, Move, Stations
+from schedgen.planning.statistics import Statistics
+from schedgen.planning.task import Task, build_problem
+from schedgen.planning.trips import Level
+from schedgen.solver.deadline import Deadline, OutOfTime
+from schedgen.solver.scip import Scip
+from schedgen.solver.workers import Channel
+
+SETTINGS = {
+    "limits/nodes": 200,
+    "limits/gap": 2e-4,
+    "separating/maxrounds": 3,
+    "propagating/maxrounds": 0,
+    "nodeselection/childsel": "l",
+    "nodeselection/dfs/stdpriority": 1_000_000,
+}
+
+
+@dataclass
+class Relaxation:
+    """Its bound holds for direct flights. Deployments are best first."""
+
+    bound: float = float("inf")
+    rotations: int = 0
+    tolls: dict[Move, float] = field(default_factory=dict)
+    spill_price: float = 0.0
+    deployments: list[Deployment] = field(default_factory=list)
+    statistics: Statistics = field(default_factory=Statistics)
+
+
+def relax(channel: Channel, task: Task, setup: Setup, seeds: tuple[Line, ...], end: float) -> Relaxation:
+    """Solve the week's LP with cuts, and branch until the aircraft at each base are whole."""
+    found = Relaxation()
+    context = setup.context(task, Deadline(end, channel.stop), found.statistics)
+    with suppress(OutOfTime), found.statistics.timing("bases"), Scip(context.deadline, setup.options.seed) as scip:
+        problem, model = build_problem(task, Level.DIRECT, context), scip.model
+        found.rotations = problem.rotations.size
+
+        def proved(_: float) -> None:
+            found.spill_price = paths.passengers.spill_price()
+
+        def deployed(_: object) -> None:
+            value = partial(model.getSolVal, model.getBestSol())
+            based = Counter({key: round(value(count)) for key, count in paths.based.items()})
+            moved = Counter({move: round(value(count)) for move, count in ferries.items()})
+            found.deployments.insert(0, Deployment(+based, +moved))
+
+        plan = find_plan(context.brief.instance, problem, seeds)
+        paths, pool = root_model(scip, problem, plan, context, proved, relaxed=True)
+        ferries: dict[Move, Any] = {move: count for move, count in paths.moves.items() if move.base != move.end}
+        for count in ferries.values():
+            model.chgVarType(count, "I")
+        model.setParams(SETTINGS)
+        scip.on(SCIP_EVENTTYPE.BESTSOLFOUND, "deployments", deployed)
+        scip.solve()
+        found.bound = min(pool.duals.bound, -model.getDualbound()) if pool.bounds else pool.duals.bound
+        for mark, price in zip(problem.ties.marks, pool.duals.marks.tolist(), strict=True):
+            if isinstance(mark, Move):
+                found.tolls[mark] = max(-price, 0.0) if mark.base == mark.end else -price
+    return found
+
+
+def toll_income(stations: Stations, tolls: Mapping[Move, float], deadline: Deadline) -> float:
+    """The most that any deployment could collect in tolls, less its positioning.
+
+    With the bounds of days that pay those tolls and choose their bases freely, it makes a bound for the week.
+    """
+    with Scip(deadline, presolve=True) as scip:
+        counts = {move: scip.model.addVar(vtype="I", obj=-toll) for move, toll in tolls.items()}
+        stations.add_to(scip.model, counts)
+        scip.model.setParam("limits/nodes", 100)
+        scip.solve()
+        return float(-scip.model.getDualbound())
+
+
+def first_deployment(instance: Instance, stations: Stations, lines: tuple[Line, ...]) -> Deployment:
+    """Tails start where those lines have them. The others go, largest first, where most passengers have no seat yet."""
+    seats = {tail: instance.types[aircraft.type].seats for tail, aircraft in instance.fleet.items()}
+    unserved: Counter[str] = Counter()
+    for market in instance.markets:
+        unserved[market.origin] += market.passengers
+    days = {market.day for market in instance.markets}
+    for tail, aircraft in instance.fleet.items():
+        unserved[aircraft.base or ""] -= 2 * seats[tail] * len(aircraft.days & days) * (not aircraft.rent)
+    starts = {line.tails[0]: line.stops[0] for line in sorted(lines, key=lambda line: -line.day)}
+    members = [(tail, number, kin) for number, kin in enumerate(stations.kins) for tail in kin.tails]
+    based, spare = Counter[tuple[int, str]](), dict(stations.parking)
+    for tail, number, kin in sorted(members, key=lambda member: (member[0] not in starts, -seats[member[0]])):
+        if bases := [base for base in kin.bases if spare.get(base, 1) > 0 or not kin.parks]:
+            base = max(bases, key=lambda base: (base == starts.get(tail), unserved[base]))
+            based[number, base] += 1
+            unserved[base] -= 2 * seats[tail] * len(kin.aircraft.days & days)
+            if base in spare:
+                spare[base] -= kin.parks
+    return Deployment(based, Counter())

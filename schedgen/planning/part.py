@@ -1,0 +1,203 @@
+"""The search of one task, as stages that any worker can take up in turn."""
+
+import math
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from pathlib import Path
+from typing import NamedTuple
+
+from facets.store import FacetStore
+from schedgen.planning.brief import Brief
+from schedgen.planning.context import Context
+from schedgen.planning.incumbent import Incumbent, target
+from schedgen.planning.itineraries import routes_of
+from schedgen.planning.judge import Verdict
+from schedgen.planning.lines import Line, find_plan, lines_of
+from schedgen.planning.network import Network
+from schedgen.planning.options import Options
+from schedgen.planning.passengers import Takings
+from schedgen.planning.prices import Duals, Prices
+from schedgen.planning.problem import Problem
+from schedgen.planning.root import solve_root
+from schedgen.planning.search import improve, prove
+from schedgen.planning.statistics import Statistics
+from schedgen.planning.task import Task, build_problem
+from schedgen.planning.trips import Level
+from schedgen.solver.deadline import Deadline, OutOfTime
+from schedgen.solver.workers import Channel
+
+NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.6}
+"""Of the time left for proof, what a level gets if there is a wider one."""
+
+
+class Stage(IntEnum):
+    """What a part needs next. The first three are on its narrowest level."""
+
+    ENUMERATE = 0
+    ROOT = 1
+    IMPROVE = 2
+    BOUND = 3
+    """The root of the widest level."""
+    WIDEN = 4
+    """Plans on the wider levels."""
+    PROVE = 5
+    DONE = 6
+
+
+class Standing(NamedTuple):
+    """A part's best plan and bound so far: all that is needed to write a schedule."""
+
+    key: int
+    takings: Takings
+    bound: float
+    lines: tuple[Line, ...] = ()
+
+
+class Setup(NamedTuple):
+    """What all parts of one solve share."""
+
+    brief: Brief
+    options: Options
+    cache: Path | None
+
+    def context(self, task: Task, deadline: Deadline, statistics: Statistics) -> Context:
+        """For work on a task in this process."""
+        networks = {day: Network(self.brief.instance, day) for day in task.days}
+        return Context(self.brief, networks, self.options, deadline, FacetStore(self.cache), statistics)
+
+
+@dataclass
+class _Search:
+    """One level's progress. Its bound holds only for that level."""
+
+    problem: Problem
+    bound: float
+    duals: Duals | None = None
+    exhausted: bool = False
+
+
+@dataclass
+class Part:
+    """What one stage hands to the next. `seeds` are lines to try first."""
+
+    task: Task
+    standing: Standing
+    seeds: tuple[Line, ...] = ()
+    stage: Stage = Stage.ENUMERATE
+    searches: dict[Level, _Search] = field(default_factory=dict)
+    statistics: Statistics = field(default_factory=Statistics)
+
+    def settled(self, setup: Setup) -> bool:
+        """Whether no plan worth searching for exists."""
+        return self.standing.bound <= target(self.standing.takings, setup.options.gap, setup.brief.stake) + 1e-6
+
+
+def new_part(brief: Brief, task: Task, key: int, seeds: tuple[Line, ...] = ()) -> Part:
+    """With nothing known, the plan is to stay on the ground and the bound is all the revenue there is."""
+    routes = routes_of(brief, task.days, task.spill_price)
+    fares = [fare for route in routes for fare in route.fares]
+    spilled, required = (sum(fare.passengers for fare in fares if fare.required >= only) for only in (False, True))
+    unmet = sum(pin.flights for pin in brief.pins if pin.day in task.days)
+    unmet += sum(group.size for group in task.groups if group.must_move)
+    unmet += 0 if task.max_spill is None else max(spilled - task.max_spill, 0)
+    dropped = sum(count for (day, *_), count in brief.kept.items() if day in task.days)
+    value = -sum(route.forfeit for route in routes) - brief.stake * unmet - brief.change_price * dropped
+    standing = Standing(key, Takings(value, spilled, required + unmet), sum(f.passengers * f.revenue for f in fares))
+    return Part(task, standing, tuple(line for line in seeds if line.day in task.days))
+
+
+def advance(channel: Channel, part: Part, setup: Setup, end: float) -> Part:
+    """Do the part's next stage, sending its standing whenever that changes."""
+    context = setup.context(part.task, Deadline(end, channel.stop), part.statistics)
+    with suppress(OutOfTime):
+        _Turn(part, context, channel).take()
+        levels, following = part.task.levels, Stage(min(part.stage + 1, Stage.PROVE))
+        exhausted = levels[-1] in part.searches and part.searches[levels[-1]].exhausted
+        part.stage = Stage.PROVE if following == Stage.BOUND and len(levels) == 1 else following
+        if part.settled(setup) or exhausted:
+            part.stage, part.searches = Stage.DONE, {}
+    part.statistics.polyhedra_computed += context.store.computed
+    return part
+
+
+class _Turn:
+    """One stage's work."""
+
+    def __init__(self, part: Part, context: Context, channel: Channel) -> None:
+        self._part, self._context, self._channel = part, context, channel
+
+    def take(self) -> None:
+        part, context, levels = self._part, self._context, self._part.task.levels
+        if part.stage == Stage.ENUMERATE:
+            self._incumbent(levels[0], context)
+        elif part.stage in (Stage.ROOT, Stage.BOUND):
+            self._prices(levels[0 if part.stage == Stage.ROOT else -1], context)
+        elif part.stage in (Stage.IMPROVE, Stage.WIDEN):
+            improve(*self._prices(levels[part.stage == Stage.WIDEN], context), context)
+        else:
+            for level in levels:
+                share = 1.0 if level == levels[-1] else NARROW_SHARE[level]
+                end = min(time.monotonic() + share * context.deadline.seconds_left, context.deadline.end)
+                self._prove(level, replace(context, deadline=Deadline(end, context.deadline.stop)))
+
+    def _prove(self, level: Level, context: Context) -> None:
+        with suppress(OutOfTime):
+            best, prices = self._prices(level, context)
+            if not self._part.searches[level].exhausted:
+                if level == Level.CHANGES:
+                    improve(best, prices, context)
+                prove(best, prices, context)
+                self._part.searches[level].exhausted = not context.deadline.passed
+
+    def _prices(self, level: Level, context: Context) -> tuple[Incumbent, Prices]:
+        best, search = self._incumbent(level, context), self._part.searches[level]
+        if search.duals is not None:
+            return best, Prices(search.problem, search.duals)
+        widest = level == self._part.task.levels[-1]
+        statistics = self._part.statistics
+        bounds = statistics.bound_before_cuts, statistics.bound_after_cuts
+        with statistics.timing("root"):
+            prices = solve_root(best, context)
+        if not widest:
+            statistics.bound_before_cuts, statistics.bound_after_cuts = bounds
+        if prices.bound == math.inf:
+            raise OutOfTime
+        search.duals = prices.duals
+        return best, prices
+
+    def _incumbent(self, level: Level, context: Context) -> Incumbent:
+        """The best plan of any level, as one to beat on this."""
+        part, instance = self._part, context.brief.instance
+        is_new = level not in part.searches
+        if is_new:
+            with part.statistics.timing("enumerate"):
+                problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds))
+            part.searches[level] = _Search(problem, part.standing.bound)
+            part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
+            ways = problem.travel.usable({offer.service for offer in problem.offers})
+            part.statistics.itineraries = max(part.statistics.itineraries, len(ways))
+        search = part.searches[level]
+
+        def changed(found: tuple[str, Verdict] | None) -> None:
+            search.bound = best.bound
+            if level == part.task.levels[-1]:
+                part.standing = part.standing._replace(bound=best.bound)
+            if found:
+                source, verdict = found
+                lines = lines_of(instance, search.problem, verdict.plan)
+                timed = (line._replace(departures=own) for line, own in zip(lines, verdict.departures, strict=False))
+                part.standing = part.standing._replace(takings=verdict.takings, lines=tuple(timed) or lines)
+                part.statistics.plans_found[source] += 1
+            self._channel.send(part.standing)
+
+        best = Incumbent(
+            search.problem, context, part.standing.takings, min(search.bound, part.standing.bound), changed
+        )
+        best.plan = find_plan(instance, search.problem, part.standing.lines)
+        if is_new and part.seeds:
+            best.offer(find_plan(instance, search.problem, part.seeds), "start")
+        if is_new or (level == Level.CHANGES and part.stage == Stage.PROVE):
+            best.offer(best.plan, "timing" if level == Level.CHANGES else "greedy")
+        return best

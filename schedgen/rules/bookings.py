@@ -1,0 +1,46 @@
+"""Rules for passengers: they fly both ways, with at most one stop each way, and their connections hold."""
+
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Flight, Schedule
+from schedgen.rules.violation import Violation
+
+
+def booking_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Passengers on the wrong flights, more than there are, or not flown both ways."""
+    for flight in schedule.flights:
+        if (booked := sum(booking.passengers for booking in flight.bookings)) != flight.passengers:
+            yield Violation("booking", f"has {flight.passengers} passengers and {booked} bookings", flight)
+    follow_ons = {pair for line in schedule.lines().values() for pair in pairwise(line)}
+    out: Counter[int] = Counter()
+    back: Counter[int] = Counter()
+    for booking, flights in schedule.journeys():
+        market, first, last = instance.markets[booking.market], flights[0], flights[-1]
+        ends = first.origin, last.destination
+        usable = all(flight.day == market.day and not flight.is_ferry for flight in flights)
+        stop = first.destination
+        joined = len(flights) == 1 or (len(flights) == 2 and stop == last.origin and instance.may_stop(market, stop))
+        if not (usable and joined) or set(ends) != set(market.route) or booking.passengers < 0:
+            yield Violation("booking", f"cannot carry {booking.passengers} of {market}", first)
+            continue
+        (out if ends == market.route else back)[booking.market] += booking.passengers
+        if len(flights) == 2 and (fault := _connection_fault(instance, first, last, (first, last) in follow_ons)):
+            yield Violation("connection", f"passengers of {market} from {first.number} {fault} at {stop}", last)
+    for index in sorted(out | back):
+        market = instance.markets[index]
+        if out[index] != back[index]:
+            yield Violation("return", f"{market}: {out[index]} passengers fly out and {back[index]} back")
+        if out[index] > market.passengers:
+            yield Violation("demand", f"{market}: {out[index]} passengers fly, of {market.passengers}")
+
+
+def _connection_fault(instance: Instance, first: Flight, second: Flight, stay_on_board: bool) -> str | None:
+    wait, least = second.departure - first.arrival, instance.airports[second.origin].connect
+    if wait > instance.settings.max_connect_minutes:
+        return f"wait {wait} minutes, over {instance.settings.max_connect_minutes},"
+    if not stay_on_board and not instance.settings.change_aircraft:
+        return "change aircraft"
+    return f"have {wait} minutes to change aircraft, not {least}," if not stay_on_board and wait < least else None

@@ -1,0 +1,66 @@
+"""Limits that a planner sets on a whole plan: slots, holiday hours, spill, and pinned or forbidden flights."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from schedgen.domain.clock import HOUR, to_local
+from schedgen.domain.errors import Conflict
+from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Flight, Schedule
+from schedgen.domain.steering import Steer
+from schedgen.rules.profit import carried
+from schedgen.rules.violation import Violation
+
+
+def airport_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Movements at unfriendly hours, and beyond an hour's limit."""
+    used: Counter[tuple[str, int]] = Counter()
+    for flight in schedule.flights:
+        origin, destination = instance.airports[flight.origin], instance.airports[flight.destination]
+        for airport, minute, unfriendly, verb in (
+            (origin, flight.departure, origin.too_early, "leaves"),
+            (destination, flight.arrival, destination.too_late, "reaches"),
+        ):
+            local = to_local(minute, airport.timezone)
+            if unfriendly and not flight.is_ferry and unfriendly.holds(minute, airport.timezone):
+                yield Violation("holiday_hours", f"{verb} {airport.code} at {local:%H:%M}", flight)
+            used[hour := (airport.code, minute - local.minute)] += 1
+            if (most := airport.movements_per_hour) is not None and used[hour] > most:
+                text = f"is movement {used[hour]} at {airport.code} in the hour from {local:%H}:00; the most is {most}"
+                yield Violation("slots", text, flight)
+
+
+def request_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Forbidden flights, and hard limits that are missed."""
+    for steer in instance.steering:
+        if steer.rule == "forbid":
+            yield from (Violation("forbidden", "is forbidden", f) for f in _steered(instance, schedule, steer))
+    yield from (Violation(rule, conflict.text) for rule, conflict in conflicts(instance, schedule))
+
+
+def conflicts(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, Conflict]]:
+    """Each limit on spill and each pin that is missed, under the name of its rule."""
+    spills = [m.passengers - count for m, count in zip(instance.markets, carried(instance, schedule), strict=True)]
+    limits = [(str(m), spill, m.max_spill) for m, spill in zip(instance.markets, spills, strict=True)]
+    for subject, spill, most in (*limits, ("The week", sum(spills), instance.settings.max_total_spill)):
+        if most is not None and spill > most:
+            text = f"{subject} spills {spill:,} passengers, {spill - most:,} more than its limit of {most:,}"
+            yield "spill", Conflict(subject, spill - most, text)
+    for steer in instance.steering:
+        if steer.rule == "pin" and (flown := len(_steered(instance, schedule, steer))) < steer.flights:
+            text = f"{steer} is pinned, and has {flown} of its {steer.flights} flights"
+            yield "pinned", Conflict(str(steer), steer.flights - flown, text)
+
+
+def _steered(instance: Instance, schedule: Schedule, steer: Steer) -> list[Flight]:
+    def clock(flight: Flight) -> int:
+        local = to_local(flight.departure, instance.airports[flight.origin].timezone)
+        return local.hour * HOUR + local.minute
+
+    return [
+        f
+        for f in schedule.flights
+        if steer.covers(f.day, f.origin, f.destination, instance.fleet[f.tail].type)
+        and (steer.rule == "forbid" or not f.is_ferry)
+        and steer.departure in (None, clock(f))
+    ]
