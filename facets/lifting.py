@@ -6,9 +6,9 @@ of the whole polyhedron. So this cuts off every point that the full list would.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 from typing import Any
 
 import cdd
@@ -18,8 +18,8 @@ from numpy.typing import NDArray
 from facets.cover import Cover, Inequality, Mix
 
 UNUSED = 1e-7
-FIRST_MIXES = 60
-"""The LP starts with this many mixes, and is given others only when its answer cuts them off."""
+FIRST_MIXES = 8
+"""The LP starts with this many mixes and those nearest the point, and gets others when its answer cuts them off."""
 LARGEST_SCALE = 10**6
 """Past this spill weight a lifted weight is rounded up: as valid and as violated, though perhaps no facet."""
 
@@ -31,7 +31,10 @@ def deepest_facet(cover: Cover, units: Sequence[float], spill: float, tolerance:
         used = [0]
     face = Cover(tuple(cover.sizes[index] for index in used), cover.demand)
     point = [max(units[index], UNUSED) for index in used]
-    mixes = list(islice(face.mixes(), FIRST_MIXES))
+    shares, mixes = zip(*_roundings(face, point), strict=True)
+    if sum(share * mix.spill for share, mix in zip(shares, mixes, strict=True)) <= spill + tolerance:
+        return None
+    mixes = (*mixes, *islice(face.mixes(), FIRST_MIXES))
     while True:
         facet = _deepest_over(mixes, point)
         if facet.slack(point, spill) >= -tolerance * facet.spill_weight:
@@ -39,13 +42,24 @@ def deepest_facet(cover: Cover, units: Sequence[float], spill: float, tolerance:
         table = _cheapest_covers(face, facet)
         if table[-1] >= facet.least:
             return _lift(cover, dict(zip(face.sizes, facet.weights, strict=True)), facet, table)
-        mixes.append(_cheapest_mix(face, facet, table))
+        mixes = (*mixes, _cheapest_mix(face, facet, table))
+
+
+def _roundings(cover: Cover, point: Sequence[float]) -> Iterator[tuple[float, Mix]]:
+    """Whole points with shares that average to the point. Lay its counts end to end, and slide a unit grid along."""
+    ends = [0.0, *accumulate(point)]
+    for low, high in pairwise(sorted({1.0, *(end % 1 for end in ends)})):
+        passed = [math.ceil(end - (low + high) / 2) for end in ends]
+        units = tuple(after - before for before, after in pairwise(passed))
+        seats = sum(count * size for count, size in zip(units, cover.sizes, strict=True))
+        yield high - low, Mix(units, max(cover.demand - seats, 0))
 
 
 def _deepest_over(mixes: Sequence[Mix], point: Sequence[float]) -> Inequality:
     """Maximise `least - weights * point` over the inequalities with unit spill weight that keep these mixes."""
     axes = range(len(point) + 1)
-    rows = [[mix.spill, *mix.units, -1] for mix in mixes] + [[0, *(int(a == b) for a in axes)] for b in axes]
+    rows = [[mix.spill, *mix.units, -1] for mix in mixes]
+    rows += [[0, *(int(a == b) for a in axes)] for b in axes]
     matrix = cdd.Matrix(rows, number_type="fraction")
     matrix.obj_type = cdd.LPObjType.MAX
     matrix.obj_func = [0, *(-Fraction(round(count * 2**30), 2**30) for count in point), 1]

@@ -21,8 +21,10 @@ from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.scip import Scip
 from schedgen.solver.workers import Channel
 
+BACKTRACKING_NODES = 4
 SETTINGS = {
-    "limits/nodes": 200,
+    "limits/nodes": -1,
+    "branching/leastinf/priority": 2_000_000,  # settle the nearly settled first: it loses half as much as the reverse
     "limits/gap": 2e-4,
     "separating/maxrounds": 3,
     "propagating/maxrounds": 0,
@@ -59,6 +61,8 @@ def relax(channel: Channel, task: Task, setup: Setup, seeds: tuple[Line, ...], e
             based = Counter({key: round(value(count)) for key, count in paths.based.items()})
             moved = Counter({move: round(value(count)) for move, count in ferries.items()})
             found.deployments.insert(0, Deployment(+based, +moved))
+            if model.getNNodes() > 1:
+                model.setParam("limits/stallnodes", BACKTRACKING_NODES)
 
         plan = find_plan(context.brief.instance, problem, seeds)
         paths, pool = root_model(scip, problem, plan, context, proved, relaxed=True)

@@ -29,7 +29,8 @@ class Board:
 
     def __init__(self, setup: Setup, stations: Stations | None, report: Callable[[Progress], None]) -> None:
         self.parts: list[Part] = []
-        self.takings, self.bound = Takings(-math.inf), math.inf
+        self.takings = Takings(-math.inf)
+        self.bound = sum(market.passengers * market.revenue for market in setup.brief.instance.markets)
         self.lines: tuple[Line, ...] = ()
         self._setup, self._stations, self._report = setup, stations, report
         self._rounds: list[Round] = []

@@ -8,9 +8,13 @@ for the plans that meet the limits, whatever the stake.
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import permutations
+
+import numpy as np
 
 from schedgen.domain.instance import Instance
 from schedgen.domain.steering import Start, Steer
+from schedgen.planning.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,19 @@ class Brief:
         wanted = {market.day for market in instance.markets} | {pin.day for pin in self.pins}
         return tuple(sorted(wanted | {day for day, *_ in self.kept}))
 
+    def legs(self, type_name: str) -> tuple[Ints, Floats]:
+        """A type's block times and costs, by the alphabetical positions of origin and destination. Zero for no leg."""
+        if type_name not in self._legs:
+            instance, index = self.instance, {code: n for n, code in enumerate(sorted(self.instance.airports))}
+            block, cost = np.zeros((len(index), len(index)), dtype=np.int32), np.zeros((len(index), len(index)))
+            listed = (way for a, b, name in instance.legs or () if name == type_name for way in ((a, b), (b, a)))
+            for origin, destination in permutations(index, 2) if instance.legs is None else listed:
+                if leg := instance.leg(origin, destination, type_name):
+                    at = index[origin], index[destination]
+                    block[at], cost[at] = leg.block_minutes, leg.cost
+            self._legs[type_name] = block, cost
+        return self._legs[type_name]
+
     @cached_property
     def floor(self) -> float:
         """No plan that meets the hard limits has a lower value."""
@@ -68,15 +85,11 @@ class Brief:
     def _dearest_day(self) -> float:
         """More than one aircraft can cost in a day: its round trips, a pair of via flights and two ferries."""
         instance = self.instance
-        legs = instance.legs.values() if instance.legs is not None else ()
-        estimated = (
-            instance.leg(home, other, kind)
-            for home, airport in instance.airports.items()
-            if airport.is_home or instance.via
-            for other in instance.airports
-            for kind in instance.types
-        )
-        dearest = max((leg.cost for leg in (legs or estimated) if leg), default=0)
+        dearest = max((float(self.legs(name)[1].max(initial=0)) for name in instance.types), default=0)
         full = max((kind.seats * kind.cost_per_passenger for kind in instance.types.values()), default=0)
         rent = max((aircraft.rent + aircraft.positioning for aircraft in instance.fleet.values()), default=0)
         return (2 * instance.settings.max_round_trips + 4) * (dearest + full + self.change_price) + rent
+
+    @cached_property
+    def _legs(self) -> dict[str, tuple[Ints, Floats]]:
+        return {}

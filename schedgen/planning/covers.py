@@ -1,8 +1,8 @@
 """Which min-cover polyhedra are worth separating.
 
-Take any routes, and any cabins such that each of their itineraries in one direction needs one of those cabins. Then the
-seats in those cabins and the routes' spill cover their demand. A route flown direct has one such polyhedron for its
-dearest fare, one for its dearest two, and so on. With via flights, routes that share a cabin have more.
+Take any routes, a direction, and any cabins. The seats in those cabins, the passengers on itineraries that avoid them,
+and the spill together cover the routes' demand. A route flown direct has one such polyhedron for its dearest fare, one
+for its dearest two, and so on. With via flights, the LP solution suggests the routes and the cabins.
 """
 
 from collections import Counter, defaultdict
@@ -27,61 +27,71 @@ class Polyhedron(NamedTuple):
     shared: bool
 
 
+class _Point(NamedTuple):
+    """The LP solution, by cabin."""
+
+    seats: dict[int, float]
+    fractional: set[int]
+    on_board: dict[int, set[int]]
+
+
 class Covers:
     """The polyhedra of one model."""
 
     def __init__(self, paths: PathModel) -> None:
-        self._paths, self._problem = paths, paths.problem
-        live = paths.scip.model.getTransformedVar
-        self._flows = {way: live(flow) for way, flow in paths.passengers.flows.items() if len(self._problem.linked)}
+        self._problem, live = paths.problem, paths.scip.model.getTransformedVar
+        self._flows = {way: live(flow) for way, flow in paths.passengers.flows.items()}
         self._spills = {route: list(map(live, spills)) for route, spills in paths.passengers.spills.items()}
         self._ways = defaultdict[int, dict[bool, list[Itinerary]]](dict)
-        for way in paths.passengers.flows:
+        for way in self._flows:
             self._ways[way.route].setdefault(way.homeward, []).append(way)
         self._offers_in = defaultdict[int, list[int]](list)
         for offer in paths.used:
             for cabin in self._problem.travel.cabins_of[self._problem.offers[offer].service]:
                 self._offers_in[cabin].append(offer)
-        self._known: dict[tuple[tuple[int, ...], frozenset[int]], list[Polyhedron]] = {}
+        self._known: dict[tuple[tuple[int, ...], bool, frozenset[int]], list[Polyhedron]] = {}
 
     def near(self, used: dict[int, float]) -> Iterator[Polyhedron]:
         """Those that the LP solution, which uses each offer that often, may lie outside."""
-        offers = self._problem.offers
-        seats = {cabin: sum(offers[o].seats * used[o] for o in among) for cabin, among in self._offers_in.items()}
-        for routes in [(route,) for route in self._ways] + sorted(self._sharing()):
-            cuts = (self._narrowest(routes, homeward, seats) for homeward in self._ways[routes[0]])
-            distinct = {frozenset(o for cabin in cut for o in self._offers_in[cabin]): cut for cut in cuts}
-            for cabins in distinct.values():
-                if (routes, cabins) not in self._known:
-                    self._known[routes, cabins] = list(self._polyhedra(routes, cabins))
-                yield from self._known[routes, cabins]
-
-    def _sharing(self) -> set[tuple[int, ...]]:
-        """Routes whose passengers share a cabin: in pairs, and in small connected sets."""
-        on_board = defaultdict(set)
+        point = _Point({}, set(), defaultdict(set))
+        for cabin, offers in self._offers_in.items():
+            point.seats[cabin] = sum(self._problem.offers[offer].seats * used[offer] for offer in offers)
+            if any(IN_USE < used[offer] % 1 < 1 - IN_USE for offer in offers):
+                point.fractional.add(cabin)
         for way, flow in self._flows.items():
             for cabin in way.cabins if flow.getLPSol() > IN_USE else ():
-                on_board[cabin].add(way.route)
-        sets: set[tuple[int, ...]] = set()
-        joined: dict[int, frozenset[int]] = {}
-        for routes in on_board.values():
-            if 1 < len(routes) <= LARGEST_SET:
-                sets.update(combinations(sorted(routes), 2), [tuple(sorted(routes))])
-            together = frozenset(routes).union(*(joined.get(route, ()) for route in routes))
-            joined |= dict.fromkeys(together, together)
-        return sets | {tuple(sorted(routes)) for routes in joined.values() if 1 < len(routes) <= LARGEST_SET}
+                point.on_board[cabin].add(way.route)
+        for routes in [(route,) for route in self._ways] + sorted(_sharing(point)):
+            for homeward in self._ways[routes[0]]:
+                for cabins in dict.fromkeys(self._cabin_sets(routes, homeward, point)):
+                    if not cabins.isdisjoint(point.fractional):
+                        if (key := (routes, homeward, cabins)) not in self._known:
+                            self._known[key] = list(self._polyhedra(*key))
+                        yield from self._known[key]
 
-    def _narrowest(self, routes: tuple[int, ...], homeward: bool, seats: dict[int, float]) -> frozenset[int]:
-        """One cabin of each itinerary: one that is taken already, or else the one with fewest seats."""
-        ways = [way for route in routes for way in self._ways[route].get(homeward, ())]
-        cabins: set[int] = set()
-        for way in sorted(ways, key=lambda way: len(way.cabins)):
-            if cabins.isdisjoint(way.cabins):
-                cabins.add(min(way.cabins, key=seats.__getitem__))
-        return frozenset(cabins)
+    def _cabin_sets(self, routes: tuple[int, ...], homeward: bool, point: _Point) -> Iterator[frozenset[int]]:
+        """At most one cabin of each itinerary: the smallest of all, of those that no others use, or of the fractional."""
+        ways = sorted(self._ways_of(routes, homeward), key=lambda way: len(way.cabins))
+        for allowed in (
+            lambda _: True,
+            lambda cabin: point.on_board[cabin].issubset(routes),
+            lambda cabin: (
+                point.seats[cabin] < IN_USE
+                or (cabin in point.fractional and not point.on_board[cabin].isdisjoint(routes))
+            ),
+        ):
+            cabins: set[int] = set()
+            for way in ways:
+                if cabins.isdisjoint(way.cabins) and (choice := list(filter(allowed, way.cabins))):
+                    cabins.add(min(choice, key=point.seats.__getitem__))
+            yield frozenset(cabins)
 
-    def _polyhedra(self, routes: tuple[int, ...], cabins: frozenset[int]) -> Iterator[Polyhedron]:
+    def _ways_of(self, routes: tuple[int, ...], homeward: bool) -> list[Itinerary]:
+        return [way for route in routes for way in self._ways[route].get(homeward, ())]
+
+    def _polyhedra(self, routes: tuple[int, ...], homeward: bool, cabins: frozenset[int]) -> Iterator[Polyhedron]:
         times = Counter(offer for cabin in sorted(cabins) for offer in self._offers_in[cabin])
+        around = [self._flows[way] for way in self._ways_of(routes, homeward) if cabins.isdisjoint(way.cabins)]
         fares = [
             (fare, spill)
             for route in routes
@@ -92,5 +102,18 @@ class Covers:
             for offer, count in times.items():
                 by_size[min(count * self._problem.offers[offer].seats, demand)].append(offer)
             cover = Cover(tuple(sorted(by_size)), demand)
-            spills = [spill for _, spill in fares[:dearest]]
-            yield Polyhedron(cover, [by_size[size] for size in cover.sizes], spills, len(cabins) > 1)
+            spills = [*(spill for _, spill in fares[:dearest]), *around]
+            shared = bool(around) or len(cabins) > 1 or len(routes) > 1
+            yield Polyhedron(cover, [by_size[size] for size in cover.sizes], spills, shared)
+
+
+def _sharing(point: _Point) -> set[tuple[int, ...]]:
+    """Routes whose passengers share a cabin: in pairs, all together, and in small connected sets."""
+    sets: set[tuple[int, ...]] = set()
+    joined: dict[int, frozenset[int]] = {}
+    for routes in point.on_board.values():
+        if 1 < len(routes) <= LARGEST_SET:
+            sets.update(combinations(sorted(routes), 2), [tuple(sorted(routes))])
+        together = frozenset(routes).union(*(joined.get(route, ()) for route in routes))
+        joined |= dict.fromkeys(together, together)
+    return sets | {tuple(sorted(routes)) for routes in joined.values() if 1 < len(routes) <= LARGEST_SET}

@@ -5,13 +5,16 @@ from typing import Any
 from pyscipopt import SCIP_RESULT, Sepa
 
 from facets.cover import Inequality
-from facets.separation import POINT_BUDGET, violated_facet
+from facets.lifting import deepest_facet
+from facets.separation import violated_facet
 from facets.store import FacetStore
 from schedgen.planning.covers import Covers, Polyhedron
 from schedgen.planning.model import PathModel
 from schedgen.planning.statistics import Statistics
 
 WHOLE = 1e-6
+SHARED_TOLERANCE = 0.5
+"""Passengers by which a facet must be violated where via flights give an endless supply of them."""
 
 
 class MinCoverSeparator(Sepa):
@@ -52,7 +55,10 @@ class MinCoverSeparator(Sepa):
         whole_seats = sum(int(count + WHOLE) * size for count, size in zip(units, cover.sizes, strict=True))
         if whole_seats + spill >= cover.demand or self._inside.get(id(polyhedron)) == point:
             return None
-        facet = violated_facet(cover, units, spill, self._store, 0 if polyhedron.shared else POINT_BUDGET)
+        if polyhedron.shared:
+            facet = deepest_facet(cover, units, spill, SHARED_TOLERANCE)
+        else:
+            facet = violated_facet(cover, units, spill, self._store)
         if facet is None:
             self._inside[id(polyhedron)] = point
         return facet

@@ -6,8 +6,9 @@ import numpy as np
 
 from schedgen.domain.airport import Airport
 from schedgen.domain.clock import DAY, HOUR, Period, at_local, to_local
-from schedgen.domain.instance import LONGEST_ROTATION, Instance
+from schedgen.domain.instance import LONGEST_ROTATION
 from schedgen.planning.arrays import NONE, Floats, Ints, Mask
+from schedgen.planning.brief import Brief
 
 HORIZON = 4 * DAY
 """Minutes that the network covers, from the UTC midnight before the day. It is also the time called never."""
@@ -43,8 +44,8 @@ class Paths(NamedTuple):
 class Network:
     """Airports are numbered by position in `codes`; times are minutes since `zero`."""
 
-    def __init__(self, instance: Instance, day: int) -> None:
-        self.instance, self.day = instance, day
+    def __init__(self, brief: Brief, day: int) -> None:
+        self._brief, self.instance, self.day = brief, (instance := brief.instance), day
         self.codes = sorted(instance.airports)
         self.index = {code: number for number, code in enumerate(self.codes)}
         self.airports = [instance.airports[code] for code in self.codes]
@@ -60,14 +61,12 @@ class Network:
     def legs(self, type_name: str) -> Legs:
         """The legs that the type may fly on this day."""
         if type_name not in self._legs:
-            instance, shape = self.instance, (len(self.codes), len(self.codes))
-            forbidden = [steer for steer in instance.steering if steer.rule == "forbid" and steer.day == self.day]
-            block, cost = np.zeros(shape, dtype=np.int32), np.zeros(shape)
-            for a, origin in enumerate(self.codes):
-                for b, destination in enumerate(self.codes):
-                    leg = instance.leg(origin, destination, type_name)
-                    if leg and not any(steer.covers(self.day, origin, destination, type_name) for steer in forbidden):
-                        block[a, b], cost[a, b] = leg.block_minutes, leg.cost
+            instance, (block, cost) = self.instance, self._brief.legs(type_name)
+            block = block.copy()
+            for steer in instance.steering:
+                if steer.rule == "forbid" and steer.day == self.day and steer.type in (None, type_name):
+                    rows, columns = (self.index[a] if a else slice(None) for a in (steer.origin, steer.destination))
+                    block[rows, columns] = 0
             turnaround = np.array([instance.turnaround(code, type_name) for code in self.codes])
             self._legs[type_name] = Legs(block, cost, turnaround)
         return self._legs[type_name]

@@ -64,7 +64,7 @@ class Setup(NamedTuple):
 
     def context(self, task: Task, deadline: Deadline, statistics: Statistics) -> Context:
         """For work on a task in this process."""
-        networks = {day: Network(self.brief.instance, day) for day in task.days}
+        networks = {day: Network(self.brief, day) for day in task.days}
         return Context(self.brief, networks, self.options, deadline, FacetStore(self.cache), statistics)
 
 

@@ -1,19 +1,17 @@
 """Say why passengers are left behind."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from schedgen.domain.demand import Market
-from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
-from schedgen.planning.arrays import padded
+from schedgen.planning.arrays import NONE, Floats, Ints, padded
 from schedgen.planning.brief import Brief
 from schedgen.planning.groups import Group, fixed_groups, free_groups, window_to
-from schedgen.planning.itineraries import routes_of
+from schedgen.planning.itineraries import Route, routes_of
 from schedgen.planning.network import Network, Paths
 from schedgen.planning.stations import find_stations
 
@@ -37,14 +35,15 @@ def explain_spill(brief: Brief, schedule: Schedule, carried: Sequence[int]) -> R
     served = {(flight.day, flight.origin, flight.destination) for flight in schedule.flights}
     for day in sorted({market.day for market in instance.markets}):
         groups = [*fixed_groups(instance, day, stations), *(free_groups(instance, day, stations) if stations else ())]
-        asker = _Asker(Network(instance, day), groups, schedule)
-        for route in routes_of(brief, [day]):
+        routes = [r for r in routes_of(brief, [day]) if sum(carried[m] for m in {f.market for f in r.fares}) < r.demand]
+        asker = _Asker(Network(brief, day), groups, schedule, routes, routes_of(brief, [day]))
+        for number, route in enumerate(routes):
             for index in dict.fromkeys(fare.market for fare in route.fares):
                 market = instance.markets[index]
                 if carried[index] < market.passengers:
                     own = [fare for fare in route.fares if fare.market == index]
-                    worths = np.repeat([fare.worth for fare in own], [fare.passengers for fare in own])
-                    reason = asker.reason(market, worths[carried[index] :].tolist())
+                    worths = np.repeat([float(fare.worth) for fare in own], [fare.passengers for fare in own])
+                    reason = asker.reason(number, worths[carried[index] :])
                     if reason == OUT_OF_REACH and (carried[index] or (day, *market.route) in served):
                         reason = NO_AIRCRAFT
                     reasons.spill[index] = reason
@@ -54,65 +53,79 @@ def explain_spill(brief: Brief, schedule: Schedule, carried: Sequence[int]) -> R
 
 
 class _Asker:
-    def __init__(self, network: Network, groups: Sequence[Group], schedule: Schedule) -> None:
+    """Works out, for each aircraft and all of a day's routes at once, what one more round trip would cost."""
+
+    def __init__(
+        self,
+        network: Network,
+        groups: Sequence[Group],
+        schedule: Schedule,
+        routes: Sequence[Route],
+        wanted: Sequence[Route],
+    ) -> None:
         self.network, self._instance, self._groups = network, network.instance, groups
-        self._flights = {tail: own for (tail, day), own in schedule.rotations().items() if day == network.day}
-        self._places = {tail: _place_on(line, network.day) for tail, line in schedule.lines().items()}
+        self._ends = np.array([(network.index[route.home], network.index[route.abroad]) for route in routes])
+        self._approaches = [self._approach(route, wanted) for route in routes]
+        flown = {tail: own for (tail, day), own in schedule.rotations().items() if day == network.day}
+        places = {tail: _place_on(line, network.day) for tail, line in schedule.lines().items()}
+        self._at_hand: list[tuple[Group, Ints, Floats]] = []
+        self._alone = [self._extra_costs(group, [network.index[group.base]]) for group in groups]
+        for group, alone in zip(groups, self._alone, strict=True):
+            for tail in (tail for tail in group.tails if group.kin is None or places.get(tail) == group.base):
+                stops = [group.base, *(flight.destination for flight in flown.get(tail, ()) if not flight.is_ferry)]
+                path = [network.index[code] for code in stops]
+                costs = self._extra_costs(group, path) if len(path) > 1 else alone + group.rent
+                self._at_hand.append((group, np.array(path), costs))
 
-    def reason(self, market: Market, worths: list[float]) -> str:
-        """An aircraft that would pay is missing either because none is at hand, or because those at hand are busy."""
-        home, abroad = (self.network.index[code] for code in market.route)
-        able = [group for group in self._groups if self._costs(group, [group.base], market) < np.inf]
-        found: Counter[str] = Counter()
-        for group in able:
-            kind, legs = group.type, self.network.legs(group.type.name)
-            income = sum(max(worth - 2 * kind.cost_per_passenger, 0) for worth in worths[: kind.seats])
-            if income <= legs.cost[home, abroad] + legs.cost[abroad, home]:
-                continue
-            found[NO_AIRCRAFT] += 1
-            for tail in (tail for tail in group.tails if group.kin is None or self._places.get(tail) == group.base):
-                flights = [flight for flight in self._flights.get(tail, ()) if not flight.is_ferry]
-                stops = [group.base, *(flight.destination for flight in flights)]
-                if not flights or not set(stops).isdisjoint(market.route):
-                    cost = self._costs(group, stops, market) + (0 if flights else group.rent)
-                    found[NO_TIME if cost == np.inf else NO_SLOT if income > cost else NOT_WORTH_IT] += 1
-        limited = any(self._instance.airports[code].movements_per_hour is not None for code in market.route)
-        if found[NO_SLOT]:  # an aircraft has the time and would pay, so something else is in its way
-            return NO_SLOT if limited else NOT_WORTH_IT
-        fallback = NOT_WORTH_IT if able else OUT_OF_REACH
-        return next((reason for reason in (NO_TIME, NOT_WORTH_IT, NO_AIRCRAFT) if found[reason]), fallback)
+    def reason(self, route: int, worths: Floats) -> str:
+        """`worths` are those of the spilled passengers, highest first."""
+        home, abroad = self._ends[route]
+        able = {group.type for group, costs in zip(self._groups, self._alone, strict=True) if costs[route] < np.inf}
+        incomes = {kind: np.maximum(worths[: kind.seats] - 2 * kind.cost_per_passenger, 0).sum() for kind in able}
+        costs = {kind: self.network.legs(kind.name).cost[[home, abroad], [abroad, home]].sum() for kind in able}
+        paying = {kind for kind in able if incomes[kind] > costs[kind]}
+        limited = any(self.network.airports[end].movements_per_hour is not None for end in (home, abroad))
+        found = {NO_AIRCRAFT if paying else NOT_WORTH_IT if able else OUT_OF_REACH}
+        for group, path, extra in self._at_hand:
+            if group.type in paying and extra[route] < np.inf:
+                found.add(NO_SLOT if limited and incomes[group.type] > extra[route] else NOT_WORTH_IT)
+            elif group.type in paying and len(path) > 1 and (home in path or abroad in path):
+                found.add(NO_TIME)
+        return next(reason for reason in (NO_SLOT, NO_TIME, NOT_WORTH_IT, NO_AIRCRAFT, OUT_OF_REACH) if reason in found)
 
-    def _costs(self, group: Group, stops: list[str], market: Market) -> float:
-        """The least extra cost of fitting the market's round trip into those stops; infinite if it does not fit."""
-        network, instance = self.network, self._instance
-        legs, options = network.legs(group.type.name), list(_with_trip(instance, stops, market))
-        if not options or not all(
-            legs.block[network.index[a], network.index[b]] for a, b in (market.route, market.route[::-1])
-        ):
-            return np.inf
-        paths = padded([[network.index[code] for code in option] for option in (*options, stops)])
-        costs = (legs.cost[paths[:, :-1], paths[:, 1:]] * (paths[:, 1:] >= 0)).sum(axis=1)
-        bare, least = Paths(paths[:-1], *np.zeros((2, len(options)), dtype=int)), np.inf
-        for window in group.windows:
-            shift = network.shift(group.base, window_to(instance, group, window, group.base))
-            least = min(least, costs[:-1][network.earliest(bare, legs, shift)[1]].min(initial=np.inf) - costs[-1])
-        return float(least)
+    def _approach(self, route: Route, routes: Sequence[Route]) -> list[tuple[str | None, list[int]]]:
+        """How an idle aircraft from another base can fly the route: from which base, if that matters, and its stops."""
+        index, settings = self.network.index, self._instance.settings
+        home, abroad, wanted = index[route.home], index[route.abroad], {(r.home, r.abroad) for r in routes}
+        if settings.max_round_trips < 2:
+            return []
+        if settings.empty_legs:
+            others = [index[r.abroad] for r in routes if r.home == route.home and r.abroad != route.abroad]
+            return [(None, [abroad, home, abroad])] + [
+                (None, [stop, home, abroad, home, stop]) for stop in others if settings.max_round_trips > 2
+            ]
+        return [(base, [abroad, home, abroad]) for base, stop in wanted if stop == route.abroad]
 
-
-def _with_trip(instance: Instance, stops: list[str], market: Market) -> Iterator[list[str]]:
-    """The stops with the round trip put in at either of its ends. An idle aircraft may fly out to reach one."""
-    home, abroad = market.route
-    trips = sum(instance.airports[a].is_home > instance.airports[b].is_home for a, b in pairwise(stops))
-    if trips < instance.settings.max_round_trips:
-        for position, stop in enumerate(stops):
-            if stop in market.route:
-                yield [*stops[: position + 1], abroad if stop == home else home, *stops[position:]]
-    if len(stops) == 1 and stops[0] != home and instance.settings.max_round_trips > 1:
-        wanted = {m.route for m in instance.markets if m.day == market.day}
-        for stop in (code for code, airport in instance.airports.items() if not airport.is_home):
-            if instance.settings.empty_legs or wanted >= {(stops[0], stop), (home, stop)}:
-                middle = [home] if stop == abroad else [home, abroad, home]
-                yield [stops[0], stop, *middle, stop, stops[0]]
+    def _extra_costs(self, group: Group, path: list[int]) -> Floats:
+        """By route, the least cost of fitting its round trip in at either of its ends; infinite if it does not fit."""
+        network, legs = self.network, self.network.legs(group.type.name)
+        trips = sum(network.airports[a].is_home > network.airports[b].is_home for a, b in pairwise(path))
+        options = [
+            (route, [*path[: position + 1], sum(ends) - stop, *path[position:]])
+            for route, ends in enumerate(self._ends.tolist() if trips < self._instance.settings.max_round_trips else ())
+            for position, stop in enumerate(path)
+            if stop in ends
+        ]
+        for route, approaches in enumerate(self._approaches if len(path) == 1 else ()):
+            options += [(route, [*path, *stops, *path]) for base, stops in approaches if base in (None, group.base)]
+        routes, paths = np.array([route for route, _ in options], dtype=int), padded([path, *(p for _, p in options)])
+        costs = (legs.cost[paths[:, :-1], paths[:, 1:]] * (paths[:, 1:] != NONE)).sum(axis=1)
+        least = np.full(len(self._ends), np.inf)
+        for window in group.windows if options else ():
+            shift = network.shift(group.base, window_to(self._instance, group, window, group.base))
+            legal = network.earliest(Paths(paths[1:], *np.zeros((2, len(options)), dtype=int)), legs, shift)[1]
+            np.minimum.at(least, routes[legal], costs[1:][legal] - costs[0])
+        return least
 
 
 def _place_on(line: Sequence[Flight], day: int) -> str:

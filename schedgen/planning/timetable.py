@@ -26,7 +26,7 @@ def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line
     lines = sorted(
         assign_tails(brief, stations, lines), key=lambda line: -len(line.stops)
     )  # the fullest have least room
-    timers = {day: Timer(brief, Network(brief.instance, day)) for day in {line.day for line in lines}}
+    timers = {day: Timer(brief, Network(brief, day)) for day in {line.day for line in lines}}
     for line in lines:
         timers[line.day].place(line)
 

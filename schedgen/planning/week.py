@@ -74,6 +74,5 @@ def _search(
     day_bounds = {part.task.days[0]: part.standing.bound for part in board.parts if independent}
     records = [(part.task.days, part.statistics) for part in board.parts]
     records += [] if independent else [(brief.days, coupled.statistics)]
-    bound = min(board.bound, sum(market.passengers * market.revenue for market in instance.markets))
     schedule = build_schedule(brief, stations, board.lines)
-    return Week(schedule, board.takings, bound, board.settled, crashed, day_bounds, records), board.lines
+    return Week(schedule, board.takings, board.bound, board.settled, crashed, day_bounds, records), board.lines
