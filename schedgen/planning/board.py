@@ -62,7 +62,11 @@ class Board:
         self._total(round_)
         finished = sum(len(self.parts[key].task.days) for key in round_.keys if self.parts[key].stage == Stage.DONE)
         seconds, days = time.monotonic() - self._start, len(self._setup.brief.days)
-        self._report(Progress(seconds, self.takings.value, max(self.bound, self.takings.value), finished, days))
+        self._report(
+            Progress(
+                seconds, self.takings.value, max(self.bound, self.takings.value), finished, days, self.takings.short
+            )
+        )
 
     def replace(self, part: Part) -> None:
         """Take a part back from a worker."""

@@ -15,7 +15,6 @@ from schedgen.planning.itineraries import Itinerary
 from schedgen.planning.model import PathModel
 
 IN_USE = 1e-4
-LARGEST_SET = 4
 
 
 class Polyhedron(NamedTuple):
@@ -36,9 +35,10 @@ class _Point(NamedTuple):
 
 
 class Covers:
-    """The polyhedra of one model."""
+    """The polyhedra of one model, for sets of up to `largest` routes."""
 
-    def __init__(self, paths: PathModel) -> None:
+    def __init__(self, paths: PathModel, largest: int) -> None:
+        self._largest = largest
         self._problem, live = paths.problem, paths.scip.model.getTransformedVar
         self._flows = {way: live(flow) for way, flow in paths.passengers.flows.items()}
         self._spills = {route: list(map(live, spills)) for route, spills in paths.passengers.spills.items()}
@@ -61,7 +61,7 @@ class Covers:
         for way, flow in self._flows.items():
             for cabin in way.cabins if flow.getLPSol() > IN_USE else ():
                 point.on_board[cabin].add(way.route)
-        for routes in [(route,) for route in self._ways] + sorted(_sharing(point)):
+        for routes in [(route,) for route in self._ways] + sorted(_sharing(point, self._largest)):
             for homeward in self._ways[routes[0]]:
                 for cabins in dict.fromkeys(self._cabin_sets(routes, homeward, point)):
                     if not cabins.isdisjoint(point.fractional):
@@ -107,13 +107,13 @@ class Covers:
             yield Polyhedron(cover, [by_size[size] for size in cover.sizes], spills, shared)
 
 
-def _sharing(point: _Point) -> set[tuple[int, ...]]:
+def _sharing(point: _Point, largest: int) -> set[tuple[int, ...]]:
     """Routes whose passengers share a cabin: in pairs, all together, and in small connected sets."""
     sets: set[tuple[int, ...]] = set()
     joined: dict[int, frozenset[int]] = {}
     for routes in point.on_board.values():
-        if 1 < len(routes) <= LARGEST_SET:
+        if 1 < len(routes) <= largest:
             sets.update(combinations(sorted(routes), 2), [tuple(sorted(routes))])
         together = frozenset(routes).union(*(joined.get(route, ()) for route in routes))
         joined |= dict.fromkeys(together, together)
-    return sets | {tuple(sorted(routes)) for routes in joined.values() if 1 < len(routes) <= LARGEST_SET}
+    return sets | {tuple(sorted(routes)) for routes in joined.values() if 1 < len(routes) <= largest}

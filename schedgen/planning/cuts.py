@@ -20,7 +20,8 @@ SHARED_TOLERANCE = 0.5
 class MinCoverSeparator(Sepa):
     """Runs at every node, on the routes that are modelled by counts."""
 
-    def __init__(self, paths: PathModel, store: FacetStore, statistics: Statistics) -> None:
+    def __init__(self, paths: PathModel, store: FacetStore, statistics: Statistics, largest_set: int) -> None:
+        self._largest_set = largest_set
         self._paths, self._store, self._statistics = paths, store, statistics
         self._covers: Covers | None = None
         self._used: dict[int, Any] = {}
@@ -34,7 +35,7 @@ class MinCoverSeparator(Sepa):
 
     def _separate(self) -> Any:
         if self._covers is None:
-            self._covers = Covers(self._paths)
+            self._covers = Covers(self._paths, self._largest_set)
             self._used = {o: self._paths.scip.model.getTransformedVar(count) for o, count in self._paths.used.items()}
         result, used = SCIP_RESULT.DIDNOTFIND, {offer: count.getLPSol() for offer, count in self._used.items()}
         for polyhedron in self._covers.near(used):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -10,10 +11,10 @@ import numpy as np
 from schedgen.domain.clock import DAY, Minute, at_local
 from schedgen.domain.instance import Instance
 from schedgen.domain.steering import Steer
-from schedgen.planning.arrays import NONE, Ints, packed
+from schedgen.planning.arrays import NONE, Ints, Mask, packed
 from schedgen.planning.brief import Brief
-from schedgen.planning.groups import Group, move_of
-from schedgen.planning.network import Network
+from schedgen.planning.groups import Group, move_of, window_to
+from schedgen.planning.network import Network, Shift
 from schedgen.planning.rotations import Rotations
 from schedgen.planning.stations import Move, Stations
 
@@ -124,15 +125,15 @@ class _Marker:
         limits = {
             code: most for code, a in network.instance.airports.items() if (most := a.movements_per_hour) is not None
         }
-        if not (pins or limits):
-            return
-        earliest, latest = _take_offs(network, group, own)
         for pin in pins:
             flown = (origins == index[pin.origin or ""]) & (destinations == index[pin.destination or ""])
             flown &= own.ferries[:, None] >> np.arange(origins.shape[1]) & 1 == 0
             if (minute := pinned_minute(network.instance, pin)) is not None:
-                flown = (flown & (earliest <= minute - network.zero) & (minute - network.zero <= latest)).any(axis=1)
+                flown = _can_leave_at(network, group, own, flown, minute - network.zero)
             yield np.where(flown, self._numbers[pin], NONE)
+        if not limits:
+            return
+        earliest, latest = _take_offs(network, group, own)
         block = network.legs(name).block[origins, destinations]
         for airports, later in (origins, 0), (destinations, block):
             limited = np.isin(airports, [index[code] for code in limits]) & (destinations != NONE)
@@ -155,8 +156,24 @@ class _Marker:
 def _take_offs(network: Network, group: Group, own: Rotations) -> tuple[Ints, Ints]:
     """Times before and after which each leg cannot take off."""
     earliest, latest = np.zeros((2, own.size, own.path.shape[1] - 1), dtype=np.int32)
-    for number, window in enumerate(group.windows):
-        rows, shift, legs = own.window == number, network.shift(group.base, window), network.legs(group.type.name)
-        paths = own.take(rows).paths
+    for rows, shift in _shifts(network, group, own):
+        paths, legs = own.take(rows).paths, network.legs(group.type.name)
         earliest[rows], latest[rows] = network.earliest(paths, legs, shift)[0], network.latest(paths, legs, shift)
     return earliest, latest
+
+
+def _can_leave_at(network: Network, group: Group, own: Rotations, legs: Mask, minute: int) -> Mask:
+    """Which rotations can fly one of those legs at that minute."""
+    able = np.zeros(own.size, dtype=bool)
+    for within, shift in _shifts(network, group, own):
+        rows, steps = np.nonzero(legs & within[:, None])
+        not_before = np.where(np.arange(legs.shape[1]) == steps[:, None], minute, 0)
+        times, legal = network.earliest(own.take(rows).paths, network.legs(group.type.name), shift, not_before)
+        able[rows[legal & (times[np.arange(len(rows)), steps] == minute)]] = True
+    return able
+
+
+def _shifts(network: Network, group: Group, own: Rotations) -> Iterator[tuple[Mask, Shift]]:
+    for (number, window), end in product(enumerate(group.windows), group.ends):
+        rows = (own.window == number) & (own.end == network.index[end])
+        yield rows, network.shift(group.base, window_to(network.instance, group, window, end))

@@ -95,13 +95,14 @@ class Network:
                 return np.where(late, HORIZON, landing).astype(np.int32)
             departure = np.where(late, HORIZON, landing - block)
 
-    def earliest(self, paths: Paths, legs: Legs, shift: Shift) -> tuple[Ints, Mask]:
+    def earliest(self, paths: Paths, legs: Legs, shift: Shift, not_before: Ints | int = 0) -> tuple[Ints, Mask]:
         """The earliest legal take-offs of whole rotations, and which of them have any.
 
-        A stop or a rotation that lasts too long may only be waiting for an airport, so its start is put off and tried again.
+        A stop or a rotation that lasts too long may only be waiting for an airport, so it is tried with a later start.
         """
         count, steps = paths.airports.shape[0], paths.airports.shape[1] - 1
         departures, landings = np.full((2, count, steps), shift.start, dtype=np.int32)
+        np.maximum(departures, not_before, out=departures)
         last, retry = (paths.airports != NONE).sum(axis=1) - 2, np.arange(count)
         longest_stop = self.instance.settings.max_connect_minutes
         while len(retry):

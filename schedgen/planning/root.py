@@ -16,6 +16,8 @@ from schedgen.planning.prices import Core, Prices
 from schedgen.planning.problem import Plan, Problem
 from schedgen.solver.scip import Scip
 
+LARGEST_SET = 4
+"""Of routes under one cut. In neighbourhoods and in the tree, only pairs repay their time."""
 SETTINGS = {
     "limits/nodes": 1,
     "separating/maxroundsroot": -1,
@@ -60,5 +62,5 @@ def root_model(
     first[[*plan, *problem.fixed]] = True
     paths = PathModel(scip, problem, Core(np.flatnonzero(first), {}), growing=True, relaxed=relaxed)
     if context.options.uses("cuts"):
-        MinCoverSeparator(paths, context.store, context.statistics)
+        MinCoverSeparator(paths, context.store, context.statistics, 2 if problem.fixed else LARGEST_SET)
     return paths, RotationPool(paths, proved)

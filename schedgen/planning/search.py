@@ -16,6 +16,7 @@ LARGE_CORE = (1800, 200)
 LARGEST_TREE = 30_000
 """With more rotations left than this, neighbourhoods go on until they stop paying: a tree would hardly move."""
 NEIGHBOURHOOD_AIRCRAFT = (8, 20)
+HARDER = 10
 PATIENCE, LONG_PATIENCE = 6, 300
 """Neighbourhoods in a row that may fail."""
 
@@ -28,7 +29,7 @@ def improve(best: Incumbent, prices: Prices, context: Context) -> None:
 
 def prove(best: Incumbent, prices: Prices, context: Context) -> None:
     """Search until the problem is settled or time is up."""
-    if _rotations_left(best, prices) > LARGE_CORE[0]:
+    if _rotations_left(best, prices) > LARGE_CORE[0] or best.problem.timed:
         _search_neighbourhoods(best, prices, context)
     _search_best(best, prices, context, *LARGE_CORE)
     if not best.settled:
@@ -60,10 +61,16 @@ def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context) ->
     failures = 0
     with context.statistics.timing("neighbourhoods"):
         while context.options.uses("neighbourhoods") and not best.settled and not context.deadline.passed:
-            if failures >= (LONG_PATIENCE if _rotations_left(best, prices) > LARGEST_TREE else PATIENCE):
+            if failures >= _patience(best, prices):
                 break
-            size = int(random.integers(*NEIGHBOURHOOD_AIRCRAFT))
+            size = int(random.integers(*NEIGHBOURHOOD_AIRCRAFT)) // (1 if best.problem.plain else 2) or 1
             failures = 0 if replan_some(best, prices, context, random, size) else failures + 1
+
+
+def _patience(best: Incumbent, prices: Prices) -> int:
+    """Where routes are linked or times matter, the tree is slow, and each rotation left counts for many."""
+    left = _rotations_left(best, prices) * (1 if best.problem.plain else HARDER)
+    return PATIENCE if left <= LARGE_CORE[0] * HARDER else LONG_PATIENCE if left > LARGEST_TREE else 5 * PATIENCE
 
 
 def _rotations_left(best: Incumbent, prices: Prices) -> int:

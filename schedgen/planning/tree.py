@@ -44,11 +44,13 @@ def search_core(
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.resetParam("constraints/linear/sepafreq")
         model.setParams(SETTINGS | {"limits/nodes": nodes})
+        if best.problem.linked:
+            model.setParam("separating/maxrounds", 1)
         paths = PathModel(scip, best.problem, core)
         _Cutoff(scip, best)
         timing = TimingCheck(paths, best) if best.problem.timed else None
         if options.uses("cuts") and paths.used:
-            MinCoverSeparator(paths, context.store, statistics)
+            MinCoverSeparator(paths, context.store, statistics, largest_set=2)
         if options.uses("dive"):
             Dive(paths, best, context)
         if rules := [rule for name, named in BRANCHING.items() if options.uses(name) for rule in named]:

@@ -12,6 +12,8 @@ class Progress:
     bound: float
     days_settled: int
     days: int
+    short: int = 0
+    """Passengers and flights by which the best plan misses the hard limits; `profit` means nothing until it is zero."""
 
     @property
     def gap(self) -> float:

@@ -27,6 +27,8 @@ def live_progress(doing: str) -> Iterator[Callable[[Progress | RecoveryProgress]
         nonlocal latest, logged, logged_at
         best = f"profit {progress.profit:,.0f}" if isinstance(progress, Progress) else f"cost {progress.cost:,.0f}"
         latest = f"{best}  bound {progress.bound:,.0f}  gap {progress.gap:.2%}"
+        if isinstance(progress, Progress) and progress.short:
+            latest = f"{progress.short:,} short of the hard limits"
         if isinstance(progress, Progress) and progress.days > 1:
             latest += f"  {progress.days_settled} of {progress.days} days done"
         if not console.is_terminal and latest != logged and time.monotonic() > logged_at + LOG_SECONDS:
