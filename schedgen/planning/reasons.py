@@ -11,7 +11,7 @@ from schedgen.domain.schedule import Flight, Schedule
 from schedgen.planning.arrays import NONE, Floats, Ints, padded
 from schedgen.planning.brief import Brief
 from schedgen.planning.groups import Group, fixed_groups, free_groups, window_to
-from schedgen.planning.itineraries import Route, routes_of
+from schedgen.planning.itineraries import Route, routes_of, stopovers
 from schedgen.planning.network import Network, Paths
 from schedgen.planning.stations import find_stations
 
@@ -46,6 +46,8 @@ def explain_spill(brief: Brief, schedule: Schedule, carried: Sequence[int]) -> R
                     reason = asker.reason(number, worths[carried[index] :])
                     if reason == OUT_OF_REACH and (carried[index] or (day, *market.route) in served):
                         reason = NO_AIRCRAFT
+                    elif reason == OUT_OF_REACH and _only_with_a_stop(brief, route, groups):
+                        reason = NOT_WORTH_IT
                     reasons.spill[index] = reason
                     if reason == OUT_OF_REACH:
                         reasons.warnings.append(f"{market} is left out: {_obstacle(asker.network, market, groups)}")
@@ -126,6 +128,14 @@ class _Asker:
             legal = network.earliest(Paths(paths[1:], *np.zeros((2, len(options)), dtype=int)), legs, shift)[1]
             np.minimum.at(least, routes[legal], costs[1:][legal] - costs[0])
         return least
+
+
+def _only_with_a_stop(brief: Brief, route: Route, groups: Sequence[Group]) -> bool:
+    def flown(origin: str, destination: str) -> bool:
+        return any(brief.instance.leg(origin, destination, group.type.name) for group in groups)
+
+    by_a_stop = any(flown(route.home, stop) and flown(stop, route.abroad) for stop in stopovers(brief, route))
+    return by_a_stop and not flown(route.home, route.abroad)
 
 
 def _place_on(line: Sequence[Flight], day: int) -> str:

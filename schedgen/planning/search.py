@@ -16,8 +16,7 @@ LARGE_CORE = (1800, 200)
 LARGEST_TREE = 30_000
 """With more rotations left than this, neighbourhoods go on until they stop paying: a tree would hardly move."""
 NEIGHBOURHOOD_AIRCRAFT = (8, 20)
-HARDER = 10
-PATIENCE, LONG_PATIENCE = 6, 300
+PATIENCE, LINKED_PATIENCE, LONG_PATIENCE = 6, 40, 300
 """Neighbourhoods in a row that may fail."""
 
 
@@ -68,9 +67,10 @@ def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context) ->
 
 
 def _patience(best: Incumbent, prices: Prices) -> int:
-    """Where routes are linked or times matter, the tree is slow, and each rotation left counts for many."""
-    left = _rotations_left(best, prices) * (1 if best.problem.plain else HARDER)
-    return PATIENCE if left <= LARGE_CORE[0] * HARDER else LONG_PATIENCE if left > LARGEST_TREE else 5 * PATIENCE
+    """Where routes are linked the tree is slow, and neighbourhoods are worth more tries."""
+    if _rotations_left(best, prices) > LARGEST_TREE:
+        return LONG_PATIENCE
+    return LINKED_PATIENCE if best.problem.linked and best.problem.rotations.size > LARGE_CORE[0] else PATIENCE
 
 
 def _rotations_left(best: Incumbent, prices: Prices) -> int:

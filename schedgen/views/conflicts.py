@@ -6,7 +6,7 @@ from schedgen.domain.errors import Conflict
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 
-MOST_RIVALS = 6
+MOST_RIVALS = 4
 
 
 def with_rivals(instance: Instance, schedule: Schedule, conflicts: Sequence[Conflict]) -> tuple[Conflict, ...]:
