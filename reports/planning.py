@@ -12,6 +12,7 @@ import psutil
 
 ROOT = Path(__file__).parent.parent
 TIME_LIMITS = {"paper-example": 60, "monday": 60, "saturday": 60, "week": 120}
+TIME_LIMITS |= {"week-free": 120, "thursday-via": 120, "saturday-via": 120, "week-free-via": 300}
 HEADER = (
     "| Instance | Rotations | Bound before cuts | After cuts | Profit | Proved bound | Gap | Seconds | Memory |\n"
     "|---|---|---|---|---|---|---|---|---|\n"
@@ -39,7 +40,13 @@ def measure(name: str, time_limit: int) -> str:
         summary["bound"],
     ]
     gap = f"{summary['gap']:.3%}" if summary["gap"] else "optimal"
-    cells = name, *(f"{figure:,.0f}" for figure in figures), gap, f"{seconds:.1f}", f"{peak / 2**20:.0f} MB"
+    cells = (
+        name,
+        *("" if figure is None else f"{figure:,.0f}" for figure in figures),
+        gap,
+        f"{seconds:.1f}",
+        f"{peak / 2**20:.0f} MB",
+    )
     return f"| {' | '.join(cells)} |\n"
 
 

@@ -47,9 +47,9 @@ def solve(  # noqa: PLR0913
     """Plan the instance's week. The time limit and Ctrl-C both return the best plan so far.
 
     It stops early once no plan can earn more than `gap` (a fraction) above this one. It begins from the `start`
-    schedule, and charges `change_cost` for each flight added or dropped. The plan is then recovered from `stress` seeded
-    disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit or the bound
-    changes. Raises InfeasibleError if it has no plan that meets the hard limits.
+    schedule, and charges `change_cost` for each flight added or dropped. The plan is then recovered from `stress`
+    seeded disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit or the
+    bound changes. Raises InfeasibleError if it has no plan that meets the hard limits.
     """
     began = time.monotonic()
     options = Options(time_limit=time_limit, gap=gap, workers=workers, seed=seed, without=without)
@@ -107,4 +107,4 @@ def _warnings(instance: Instance, week: Week) -> Iterator[str]:
     for check in instance.checks:
         landed = [flight.destination for flight in lines.get(check.tail, ()) if flight.arrival <= check.start]
         if check.tail in lines and (place := (landed or [lines[check.tail][0].origin])[-1]) != check.airport:
-            yield f"{check.tail} is kept free for its check at {check.airport}, but stands at {place}; no ferry is planned"
+            yield f"{check.tail} has a check at {check.airport}, but stands at {place} then; no ferry is planned"

@@ -1,8 +1,8 @@
 """What planning is asked, and what it makes of hard limits.
 
-It maximises the *value* of a plan: profit less penalties, the price of changes, and a stake for each passenger or flight
-by which a hard limit is missed. So every plan has a value, every relaxation is feasible, and a bound on the value holds
-for the plans that meet the limits, whatever the stake.
+It maximises the *value* of a plan: profit less penalties, the price of changes, and a stake for each passenger or
+flight by which a hard limit is missed. So every plan has a value, every relaxation is feasible, and a bound on the
+value holds for the plans that meet the limits, whatever the stake.
 """
 
 from collections import Counter

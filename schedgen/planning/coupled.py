@@ -1,8 +1,8 @@
 """Plan a week whose days are tied together by free bases or by a limit on total spill.
 
-Days are still searched one by one, in two kinds of round. For plans, they get a deployment of the aircraft and a price on
-spill. For a bound, they choose their own bases and pay tolls for them. The LP of the whole week supplies all of these,
-and a small week is finally searched as a whole.
+Days are still searched one by one, in two kinds of round. For plans, they get a deployment of the aircraft and a price
+on spill. For a bound, they choose their own bases and pay tolls for them. The LP of the whole week supplies all of
+these, and a small week is finally searched as a whole.
 """
 
 from collections.abc import Mapping

@@ -70,7 +70,7 @@ class Covers:
                         yield from self._known[key]
 
     def _cabin_sets(self, routes: tuple[int, ...], homeward: bool, point: _Point) -> Iterator[frozenset[int]]:
-        """At most one cabin of each itinerary: the smallest of all, of those that no others use, or of the fractional."""
+        """Each itinerary's smallest cabin: of all, of those that no others use, or of the fractional ones."""
         ways = sorted(self._ways_of(routes, homeward), key=lambda way: len(way.cabins))
         for allowed in (
             lambda _: True,

@@ -34,7 +34,7 @@ class Legs(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Rotations as padded rows of airports. Bit s marks leg s as a ferry, or passengers as staying on board after it."""
+    """Padded rows of airports. Bit s marks leg s as a ferry, or passengers as staying on board after it."""
 
     airports: Ints
     ferries: Ints

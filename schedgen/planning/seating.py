@@ -24,7 +24,7 @@ NODES = 2000
 def add_seating(
     model: Any, brief: Brief, routes: Sequence[Route], flights: Sequence[Flight], connects: Callable[[int, int], Any]
 ) -> Passengers:
-    """Each flight is a cabin. `connects` says whether passengers can take one and then another: no, yes, or a binary."""
+    """Each flight is a cabin. `connects` says if passengers can take one, then another: no, yes, or a binary."""
     instance, on_leg = brief.instance, defaultdict[tuple[int, str, str], list[int]](list)
     for number, flight in enumerate(flights):
         on_leg[flight.day, flight.origin, flight.destination] += [] if flight.is_ferry else [number]

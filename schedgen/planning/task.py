@@ -20,7 +20,7 @@ EVERY_ORDER = 5000
 
 
 class Task(NamedTuple):
-    """Some days and their aircraft. `spill_price` is paid for each spilled passenger, in place of a limit for the week."""
+    """Some days and their aircraft. `spill_price` is paid for each passenger spilled, in place of a limit."""
 
     days: tuple[int, ...]
     groups: tuple[Group, ...]

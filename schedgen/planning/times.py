@@ -20,7 +20,7 @@ from schedgen.planning.seating import wait_limits
 
 
 class Times:
-    """`flights` are the lines' flights at their earliest. `flown` has a binary for each line, `met` a count for each pin."""
+    """`flights` are at their earliest. `flown` has a binary for each line, and `met` a count for each timed pin."""
 
     def __init__(self, model: Any, brief: Brief, networks: Mapping[int, Network], lines: Sequence[Line]) -> None:
         self._model, self._brief = model, brief

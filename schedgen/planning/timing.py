@@ -182,7 +182,7 @@ def _waiting(extra: Ints) -> Floats:
 
 
 def _least_before(total: Floats, gap: int, spare: int) -> Floats:
-    """For each take-off, the least total of the leg before it with the wait between them, of `spare` minutes at most."""
+    """For each take-off, the least total of the leg before it and the wait between, of at most `spare` minutes."""
     least, index = np.full(len(total), np.inf), np.arange(len(total))
     if spare >= len(total):
         long_wait = np.minimum.accumulate(total - index) + index + _waiting(np.array([BUFFER]))

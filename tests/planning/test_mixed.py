@@ -1,0 +1,86 @@
+"""Every rule of the whole charter problem against brute force, alone and mixed."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from schedgen import InfeasibleError, solve
+from schedgen.planning import coupled, search, task
+from tests.planning.exhaustive import Exhaustive
+from tests.planning.mixed import RULES, mixed_instance
+
+
+def mixed(seed, count):
+    return mixed_instance(seed, sorted(random.Random(seed).sample(RULES, count), key=RULES.index))
+
+
+def assert_best(instance, **options):
+    best = Exhaustive(instance, options.get("start"), options.get("change_cost", 0)).best_value()
+    if best == -math.inf:
+        with pytest.raises(InfeasibleError) as caught:
+            solve(instance, **options)
+        assert caught.value.proved
+    else:
+        result = solve(instance, **options)
+        assert (result.status, result.summary["value"]) == ("optimal", pytest.approx(best, abs=0.02))
+    return best
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_alone_changes_the_optimum_and_matches_brute_force(rule):
+    changed = False
+    for seed in range(6):
+        instance = mixed_instance(seed, [rule])
+        plain = mixed_instance(seed, [rule] if rule in ("via", "reposition") else [])
+        plain = replace(plain, via=frozenset(), settings=replace(plain.settings, reposition=False))
+        plain = replace(plain, markets=instance.markets) if rule == "bases" else plain
+        plain = (
+            replace(
+                instance, markets=tuple(replace(m, max_spill=None) for m in instance.markets), settings=plain.settings
+            )
+            if rule == "limits"
+            else plain
+        )
+        changed |= abs(assert_best(instance) - solve(plain).profit) > 1
+    assert changed
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_mixed_rules_match_brute_force(seed):
+    assert_best(mixed(seed, 3 + seed % 3))
+
+
+@pytest.mark.parametrize("seed", range(60, 72))
+def test_the_price_of_changes_matches_brute_force(seed):
+    assert_best(mixed(seed, 2), start=solve(mixed_instance(seed, [])).schedule, change_cost=800)
+
+
+@pytest.mark.parametrize("without", ["cuts", "mixes", "fixing", "dive", "coefficient-reduction", "pool"])
+def test_no_technique_changes_the_optimum_with_via_flights(without):
+    for seed in range(4):
+        assert_best(mixed_instance(seed, ["via", "contracts"]), without=[without])
+
+
+@pytest.mark.parametrize(
+    "rules", [["bases"], ["reposition"], ["via", "bases"], ["limits"], ["bases", "rental"], ["via", "slots"]]
+)
+def test_the_methods_for_large_weeks_give_true_bounds(rules, monkeypatch):
+    monkeypatch.setattr(coupled, "SMALL_WEEK", 0)
+    monkeypatch.setattr(task, "EVERY_ORDER", 0)
+    monkeypatch.setattr(search, "SMALL_CORES", ((3, 1),))
+    monkeypatch.setattr(search, "LARGE_CORE", (6, 1))
+    close = 0
+    for seed in range(6):
+        instance = mixed_instance(seed, rules)
+        best, seen = Exhaustive(instance).best_value(), []
+        try:
+            result = solve(instance, progress=seen.append)
+        except InfeasibleError as error:
+            assert best == -math.inf or not error.proved  # noqa: PT017
+            continue
+        assert all(step.bound >= best - 0.02 for step in seen)
+        assert result.summary["value"] - 0.02 <= best <= result.bound + 0.02
+        close += result.gap < 0.1
+    assert close >= 2
