@@ -13,14 +13,19 @@ if TYPE_CHECKING:
     from schedgen.domain.schedule import Schedule
     from schedgen.formats.disruptions import read_disruptions
     from schedgen.formats.instance import read_instance
-    from schedgen.formats.schedule import read_schedule
+    from schedgen.jobs.compare import compare
+    from schedgen.jobs.evaluate import evaluate
+    from schedgen.jobs.export import export
+    from schedgen.jobs.read_schedule import read_schedule
     from schedgen.jobs.recover import recover
-    from schedgen.jobs.result import Recovery, Result
+    from schedgen.jobs.result import Comparison, Evaluation, Recovery, Result
     from schedgen.jobs.solve import solve
     from schedgen.solver.progress import Progress, RecoveryProgress
 
 __all__ = [
+    "Comparison",
     "Costs",
+    "Evaluation",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -29,6 +34,9 @@ __all__ = [
     "RecoveryProgress",
     "Result",
     "Schedule",
+    "compare",
+    "evaluate",
+    "export",
     "read_disruptions",
     "read_instance",
     "read_schedule",
@@ -37,7 +45,9 @@ __all__ = [
 ]
 
 _MODULES = {
+    "Comparison": "jobs.result",
     "Costs": "domain.policy",
+    "Evaluation": "jobs.result",
     "InfeasibleError": "domain.errors",
     "InputError": "domain.errors",
     "Instance": "domain.instance",
@@ -46,9 +56,12 @@ _MODULES = {
     "RecoveryProgress": "solver.progress",
     "Result": "jobs.result",
     "Schedule": "domain.schedule",
+    "compare": "jobs.compare",
+    "evaluate": "jobs.evaluate",
+    "export": "jobs.export",
     "read_disruptions": "formats.disruptions",
     "read_instance": "formats.instance",
-    "read_schedule": "formats.schedule",
+    "read_schedule": "jobs.read_schedule",
     "recover": "jobs.recover",
     "solve": "jobs.solve",
 }

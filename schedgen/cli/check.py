@@ -5,19 +5,29 @@ from pathlib import Path
 import click
 
 import schedgen
-from schedgen.cli.common import PATH, json_option, show, warn
+from schedgen.cli.common import BROKEN_RULE, PATH, json_option, show, warn
 
 
 @click.command()
 @click.argument("instance_path", metavar="INSTANCE", type=PATH)
+@click.argument("schedule_path", metavar="[SCHEDULE]", type=PATH, required=False)
 @json_option
-def check(instance_path: Path, as_json: bool) -> None:
-    """Validate an instance, and list every fault in it.
+def check(instance_path: Path, schedule_path: Path | None, as_json: bool) -> None:
+    """Validate an instance, and list every fault in it. With a schedule, value that and list the rules it breaks.
 
     \b
     schedgen check myweek.xlsx
+    schedgen check myweek.xlsx summer.ssim
     """
     instance = schedgen.read_instance(instance_path)
+    if schedule_path:
+        from schedgen.views.comparison import evaluation_text
+
+        schedule = schedgen.read_schedule(schedule_path, instance, one_week=bool(instance.markets))
+        summary = schedgen.evaluate(instance, schedule).summary
+        warn(summary["warnings"])
+        show(summary, evaluation_text(summary, valued=bool(instance.markets)), as_json=as_json)
+        raise SystemExit(BROKEN_RULE if summary["violations"] else 0)
     counts = {
         "airports": len(instance.airports),
         "types": len(instance.types),

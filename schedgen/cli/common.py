@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import click
 
 if TYPE_CHECKING:
-    from schedgen.jobs.result import Outcome
+    from schedgen.jobs.result import Output
 
 Command: TypeAlias = Callable[..., None]
 
@@ -57,14 +57,14 @@ def time_left(time_limit: float, start: float) -> float:
 
 
 def finish(
-    result: "Outcome", out: Path, start: float, text: Callable[[dict[str, Any]], str], *, as_json: bool, shown: int = 0
+    result: "Output", out: Path, start: float, text: Callable[[dict[str, Any]], str], *, as_json: bool, shown: int = 0
 ) -> None:
-    """Write and show a search's result. The first `shown` of its warnings have been shown already."""
+    """Write and show a result. The first `shown` of its warnings have been shown already."""
     summary = result.summary
     summary["seconds"] = round(time.monotonic() - start, 2)
     result.write(out)
     warn(summary["warnings"][shown:])
     names = dict.fromkeys(name.partition("/")[0] for name in summary["files"])
     show(summary, f"{text(summary)}\nWritten to {out}: {', '.join(names)}", as_json=as_json)
-    if result.status == "interrupted":
+    if summary.get("status") == "interrupted":
         raise SystemExit(INTERRUPTED)

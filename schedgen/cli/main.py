@@ -6,7 +6,9 @@ import click
 
 from schedgen.cli.check import check
 from schedgen.cli.common import BAD_INPUT, INTERRUPTED
+from schedgen.cli.compare import compare
 from schedgen.cli.example import example
+from schedgen.cli.export import export
 from schedgen.cli.facets import facets
 from schedgen.cli.recover import recover
 from schedgen.cli.solve import solve
@@ -30,7 +32,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[example, check, solve, recover, facets],
+    commands=[example, check, solve, compare, recover, export, facets],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="schedgen")
@@ -40,5 +42,6 @@ def main() -> None:
     \b
     schedgen example myweek
     schedgen solve myweek --out plan
+    schedgen compare myweek myweek/baseline.csv plan --out comparison
     schedgen recover myweek plan disruptions.csv --out repaired
     """

@@ -45,7 +45,7 @@ def solve(
     check_output(out, (*PLAN_FILES, "stress.csv") if choices["stress"] else PLAN_FILES)
     instance = schedgen.read_instance(instance_path)
     warn(instance.notes)
-    choices["start"] = start_path and schedgen.read_schedule(start_path, instance)
+    choices["start"] = start_path and schedgen.read_schedule(start_path, instance, one_week=True)
     try:
         with live_progress("enumerating rotations") as progress:
             job = schedgen.solve  # loading the solver counts against the time limit too

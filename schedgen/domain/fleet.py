@@ -19,6 +19,8 @@ class AircraftType:
     cost_per_passenger: float = 0.0
     """Paid for each passenger on each flight."""
     limits: Limits = field(default_factory=Limits)
+    iata: str | None = None
+    """Its three-character code in SSIM files."""
 
 
 @dataclass(frozen=True)

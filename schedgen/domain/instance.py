@@ -1,8 +1,8 @@
 """A whole planning problem."""
 
 import datetime as dt
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 
 from schedgen.domain.airport import Airport, distance_km
 from schedgen.domain.clock import HOUR
@@ -72,6 +72,10 @@ class Instance:
             return None
         block = estimate_block(kind, km)
         return Leg(block, estimate_cost(kind, block))
+
+    def with_aircraft(self, more: Iterable[Aircraft]) -> "Instance":
+        """The same with a larger fleet."""
+        return replace(self, fleet={**self.fleet, **{aircraft.tail: aircraft for aircraft in more}})
 
     def turnaround(self, airport: str, type_name: str) -> int:
         """The type's least minutes on the ground there."""

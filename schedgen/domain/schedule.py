@@ -5,7 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from schedgen.domain.clock import Minute
 from schedgen.domain.disruption import Disruption
+from schedgen.domain.fleet import Aircraft
 from schedgen.domain.maintenance import Check
+
+UNKNOWN = -1
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,18 @@ class Flight:
     is_ferry: bool = False
     planned: "Flight | None" = field(default=None, compare=False)
     """In a recovery, the flight that this one stands for; None if it is new."""
+    place: str = field(default="", compare=False)
+    """The file and row that it was read from."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    """A flight as a file gives it. Its tail is blank, and its day and passengers are UNKNOWN, where none is given."""
+
+    flight: Flight
+    type: str | None = None
+    onward: tuple[str, Minute] | None = None
+    """The number and departure of the next flight of its aircraft."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +65,10 @@ class Schedule:
     """Those of tails and airports that it already works around."""
     parked: tuple[tuple[str, str], ...] = ()
     """Tails that have lost all their flights, each with its airport."""
+    missing: tuple[Aircraft, ...] = ()
+    """Aircraft that it needs and the fleet does not have."""
+    unloaded: int = field(default=0, compare=False)
+    """Flights that gave no passengers, and are taken to be full."""
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     def as_plan(self) -> "Schedule":

@@ -10,6 +10,7 @@ from schedgen.domain.errors import InputError
 from schedgen.formats.instance import LAYOUTS
 from schedgen.formats.output import write_files
 from schedgen.formats.settings import SETTINGS
+from schedgen.formats.workbook import workbook_bytes
 
 
 def write_example(path: Path) -> None:
@@ -24,8 +25,6 @@ def write_example(path: Path) -> None:
 
 
 def _workbook(sample: dict[str, bytes]) -> bytes:
-    from schedgen.formats.workbook import workbook_bytes  # noqa: PLC0415  openpyxl is slow to load
-
     sheets: dict[str, list[Sequence[object]]] = {}
     for layout in LAYOUTS:
         if data := sample.get(f"{layout.name}.csv"):
@@ -35,4 +34,5 @@ def _workbook(sample: dict[str, bytes]) -> bytes:
             sheets[layout.name] = [header, *cells]
     settings = tomllib.loads(sample[f"{SETTINGS}.toml"].decode())
     sheets[SETTINGS] = [["setting", "value"], *map(list, settings.items())]
+    sheets["flights"] = list(csv.reader(sample["baseline.csv"].decode().splitlines()))
     return workbook_bytes(sheets)

@@ -1,6 +1,7 @@
 """The types and fleet tables."""
 
 import datetime as dt
+import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,8 +11,9 @@ from schedgen.domain.clock import DAY, EVERY_DAY
 from schedgen.domain.fleet import Aircraft, AircraftType
 from schedgen.domain.maintenance import Counters, Limits
 from schedgen.formats.dates import date_order, parse_date, parse_days
+from schedgen.formats.grid import Cell
 from schedgen.formats.names import Names
-from schedgen.formats.table import Layout, Row, Table
+from schedgen.formats.table import Layout, Row, Table, as_text
 from schedgen.formats.times import hours_and_minutes, parse_clock
 
 MOST_SEATS = 1000
@@ -26,7 +28,7 @@ _FIGURES = (
     "max_cycles",
     "max_days",
 )
-TYPES = Layout("types", ("type", "seats"), _FIGURES, numeric=("seats", *_FIGURES))
+TYPES = Layout("types", ("type", "seats"), (*_FIGURES, "iata"), numeric=("seats", *_FIGURES))
 _RENTAL = ("available_from", "available_until", "pick_up", "return_to", "positioning")
 FLEET = Layout(
     "fleet",
@@ -51,6 +53,7 @@ def read_types(table: Table | None) -> tuple[dict[str, AircraftType], Names]:
             limits=Limits(
                 _read_hours(row, "max_hours"), row.count("max_cycles", 1, MOST_USE), row.count("max_days", 0, 20_000)
             ),
+            iata=row.read("iata", _parse_iata),
         )
         if kind.name and names.define(row, kind.name):
             types[kind.name] = kind
@@ -110,6 +113,12 @@ def _with_rental(aircraft: Aircraft, row: Row, codes: Names, homes: Mapping[str,
         return_to=None if return_to == base else return_to,
         positioning=row.amount("positioning") or 0.0,
     )
+
+
+def _parse_iata(cell: Cell) -> str:
+    if not re.fullmatch("[A-Z0-9]{3}", code := as_text(cell).upper()):
+        raise ValueError("is not an IATA aircraft code of three letters or digits, such as 738")
+    return code
 
 
 def _read_hours(row: Row, column: str) -> int | None:

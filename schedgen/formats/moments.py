@@ -45,6 +45,11 @@ def parse_moment(cell: Cell, zone: str, order: DateOrder | None, after: Minute |
     return Moment(at_local(day, clock or 0, "UTC") - offset)
 
 
+def has_date(cell: Cell) -> bool:
+    """Whether the cell holds a date, with or without a time."""
+    return bool(date_readings(_split(cell)[0]))
+
+
 def moment_text(minute: Minute, zone: str) -> str:
     """Local ISO 8601 with the offset."""
     return to_local(minute, zone).isoformat(timespec="minutes")

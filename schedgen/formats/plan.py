@@ -1,7 +1,7 @@
 """The tables of a plan, as they are written and as pandas gets them."""
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
@@ -18,18 +18,23 @@ class PlanTable(NamedTuple):
     columns: tuple[str, ...]
     rows: list[tuple[object, ...]]
 
+    def records(self) -> list[dict[str, Any]]:
+        """The rows, by column name."""
+        return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
+
 
 def flights_table(instance: Instance, schedule: Schedule) -> PlanTable:
-    """A row for each flight, with local times."""
+    """A row for each flight, with local times. An aircraft that the fleet lacks has a blank tail."""
 
     def local(minute: int, airport: str) -> str:
         return moment_text(minute, instance.airports[airport].timezone)
 
     rows: list[tuple[object, ...]] = []
+    missing = {aircraft.tail for aircraft in schedule.missing}
     for f in schedule.flights:
         kind = instance.types[instance.fleet[f.tail].type]
         times = local(f.departure, f.origin), local(f.arrival, f.destination)
-        flight = f.number, WEEKDAYS[f.day], f.tail, kind.name, f.origin, f.destination
+        flight = f.number, WEEKDAYS[f.day], "" if f.tail in missing else f.tail, kind.name, f.origin, f.destination
         rows.append((*flight, *times, f.passengers, kind.seats, "ferry" if f.is_ferry else "planned"))
     columns = "flight", "day", "tail", "type", "origin", "destination", "departure", "arrival", "passengers", "seats"
     return PlanTable((*columns, "status"), rows)

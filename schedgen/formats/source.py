@@ -8,6 +8,7 @@ from schedgen.formats.csv_file import read_csv
 from schedgen.formats.findings import Findings, closest
 from schedgen.formats.grid import Grid, keyword
 from schedgen.formats.table import MISSPELT, Layout, Table
+from schedgen.formats.workbook import read_workbook
 
 WORKBOOK_ENDINGS = (".xlsx", ".xlsm")
 FILE_ENDINGS = (".csv", ".tsv", ".toml", *WORKBOOK_ENDINGS)
@@ -53,7 +54,7 @@ class Source:
         if required and layout.name not in self.parts:
             what = f"{layout.name}.csv" if self.path.is_dir() else f"the sheet '{layout.name}'"
             self.findings.problems.append(f"{self.path}: {what} is missing; it needs {', '.join(layout.required)}")
-        grid = self.grid(layout.name, layout.columns)
+        grid = self.grid(layout.name, layout.headings)
         return None if grid is None else Table(grid, layout, self.findings)
 
 
@@ -76,6 +77,4 @@ def _list_parts(path: Path) -> list[tuple[str, Path | Grid]]:
 
 
 def _read_sheets(path: Path) -> list[tuple[str, Grid]]:
-    from schedgen.formats.workbook import read_workbook  # noqa: PLC0415  openpyxl is slow to load
-
     return list(read_workbook(path).items())

@@ -1,8 +1,8 @@
 """The one table reader: find the header in a grid, then read cells by column, recording every fault with its place."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
@@ -26,16 +26,23 @@ class Layout:
     required: tuple[str, ...]
     optional: tuple[str, ...] = ()
     numeric: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    """Other headings, each with its column."""
 
     @property
     def columns(self) -> tuple[str, ...]:
         """Required columns, then optional ones."""
         return self.required + self.optional
 
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """All that it recognises."""
+        return *self.columns, *self.aliases
+
     def requiring(self, column: str) -> "Layout":
         """The same layout with one optional column made required."""
         optional = tuple(name for name in self.optional if name != column)
-        return Layout(self.name, (*self.required, column), optional, self.numeric)
+        return replace(self, required=(*self.required, column), optional=optional)
 
 
 class Table:
@@ -46,9 +53,10 @@ class Table:
         self._grid = grid
         self._known: dict[str, Any] = {}
         top = dict(islice(grid.rows.items(), HEADER_SEARCH_ROWS))
-        self._header_row = max(top, key=lambda n: len(set(map(keyword, top[n])) & set(layout.columns)), default=1)
+        self._header_row = max(top, key=lambda n: len(set(map(keyword, top[n])) & set(layout.headings)), default=1)
         self._headings = [keyword(cell) for cell in top.get(self._header_row, [])]
-        self.columns = {name: self._headings.index(name) for name in layout.columns if name in self._headings}
+        named = {layout.aliases[h]: n for n, h in reversed(list(enumerate(self._headings))) if h in layout.aliases}
+        self.columns = named | {name: self._headings.index(name) for name in layout.columns if name in self._headings}
         self._check_header()
 
     def __iter__(self) -> Iterator["Row"]:
@@ -106,7 +114,9 @@ class Table:
         if not self.columns:
             problems.append(f"{self.name}: no header found; add a row that names {', '.join(self.layout.required)}")
             return
-        extra = [heading for heading in self._headings if heading and heading not in self.columns]
+        extra = [
+            h for n, h in enumerate(self._headings) if h and h not in self.columns and n not in self.columns.values()
+        ]
         for name in self.layout.columns:
             if self._headings.count(name) > 1:
                 problems.append(f"{place}, column {name}: appears twice; remove or rename one")

@@ -1,23 +1,34 @@
 """Excel workbooks."""
 
+import datetime as dt
 import io
 import re
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
+import xlsxwriter
 
 from schedgen.domain.errors import InputError
 from schedgen.formats.grid import Cell, Grid, tidy
 
+NUMBER_FORMATS: dict[type, str] = {
+    str: "@",
+    int: "#,##0",
+    float: "#,##0",
+    dt.date: "yyyy-mm-dd",
+    dt.datetime: "yyyy-mm-dd hh:mm",
+}
+SHARE = "0.0###"
+WIDEST = 70
+
 
 def read_workbook(path: Path) -> dict[str, Grid]:
     """Every sheet by its title. A formula gives its saved result, or its own text if no result was saved."""
+    import openpyxl  # noqa: PLC0415  slow to load, and writing does not need it
+
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it does not keep
@@ -33,24 +44,35 @@ def read_workbook(path: Path) -> dict[str, Grid]:
         raise InputError(f"{path.name}: not a readable workbook ({error}); save it again as .xlsx") from error
 
 
-def workbook_bytes(sheets: Mapping[str, Iterable[Sequence[Any]]]) -> bytes:
-    """A workbook with a bold, frozen first row on each sheet. Text stays text, whatever it looks like."""
-    book = openpyxl.Workbook()
-    book.remove(book.worksheets[0])
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-        for number, column in enumerate(sheet.iter_cols(), start=1):
-            column[0].font = Font(bold=True)
-            sheet.column_dimensions[get_column_letter(number)].width = 3 + max(len(str(c.value)) for c in column)
-            for cell in column:
-                if isinstance(cell.value, str):
-                    cell.data_type, cell.number_format = "s", "@"
-        sheet.freeze_panes = "A2"
+def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
+    """A workbook with a frozen header and a filter on each sheet. Text stays text, whatever it looks like."""
     buffer = io.BytesIO()
-    book.save(buffer)
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        header = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"})
+        styles = {code: book.add_format({"num_format": code}) for code in (*NUMBER_FORMATS.values(), SHARE, "#,##0.00")}
+        for title, rows in sheets.items():
+            sheet, top = book.add_worksheet(title), int(len(rows) > 1 and len(rows[0]) == 1)  # a title may stand above
+            for number, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    style = header if number == top else styles.get(_number_format(value))
+                    if isinstance(value, str):
+                        sheet.write_string(number, column, value, style)
+                    elif value is not None:
+                        sheet.write(number, column, value, style)
+            for column, cells in enumerate(zip(*rows[top:], strict=False)):
+                sheet.set_column(column, column, min(4 + max(len(str(cell)) for cell in cells), WIDEST))
+            sheet.freeze_panes(top + 1, 0)
+            sheet.autofilter(top, 0, len(rows) - 1, len(rows[top]) - 1)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            sheet.repeat_rows(top)
     return buffer.getvalue()
+
+
+def _number_format(value: object) -> str:
+    if isinstance(value, float) and not value.is_integer():
+        return SHARE if 0 < value < 1 else "#,##0.00"
+    return NUMBER_FORMATS.get(type(value), "")
 
 
 def _rows(results: Any, formulas: Any) -> dict[int, list[Cell]]:

@@ -3,6 +3,7 @@
 import datetime as dt
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, get_args
 
@@ -15,7 +16,7 @@ from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation, home_zone
 from schedgen.formats.moments import moment_order, moment_text, parse_moment
 from schedgen.formats.plan import PlanTable
-from schedgen.jobs.recovery_summary import describe, figures, verified, warnings
+from schedgen.jobs.recovery_summary import check_recoverable, describe, figures, verified, warnings
 from schedgen.jobs.result import Recovery, Status
 from schedgen.recovery.choices import PRIORITIES, shorter_windows, with_priority
 from schedgen.recovery.engine import Effort, Method, Repair, repair_schedule
@@ -24,8 +25,9 @@ from schedgen.rules.recovery_cost import damage
 from schedgen.solver.batch import run_batch
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
 from schedgen.solver.limits import SolveLimits
-from schedgen.solver.progress import RecoveryProgress
+from schedgen.solver.progress import History, RecoveryProgress
 from schedgen.solver.workers import usable_cores
+from schedgen.views.report.pages import recovery_page
 
 PARALLEL_SECONDS = 1.0
 """If the main repair takes less, the others are done before worker processes could start."""
@@ -65,10 +67,12 @@ def recover(  # noqa: PLR0913
         raise InputError(f"method: '{method}' is not one; give {' or '.join(get_args(Method))}")
     policy = Policy(costs=costs or Costs(), max_delay=max_delay, same_tail=same_tail, ferries=ferries)
     effort = Effort(method, gap, seed)
-    schedule = schedule.as_plan()
+    check_recoverable(schedule)
+    schedule, history = schedule.as_plan(), History()
     times = (_minute(name, given, instance, schedule) for name, given in (("now", now), ("until", until)))
 
     def changed(cost: float, bound: float) -> None:
+        history.add(time.monotonic() - start, cost, bound)
         if progress:
             progress(RecoveryProgress(time.monotonic() - start, cost, bound))
 
@@ -104,7 +108,14 @@ def recover(  # noqa: PLR0913
         "warnings": notes,
         "seconds": round(time.monotonic() - start, 2),
     }
-    return _recovery(status, summary, tables, schedules[0], chosen)
+    result = _recovery(status, summary, tables, schedules[0], chosen)
+    shown = {"cheapest": result, **chosen}
+    pages = {
+        "report.html": lambda: recovery_page(
+            situation, {n: (r.schedule, r.summary) for n, r in shown.items()}, history.steps
+        )
+    }
+    return replace(result, _documents=pages)
 
 
 def _alternatives(main: Repair, schedules: list[Schedule], summary: dict[str, Any]) -> dict[str, Recovery]:

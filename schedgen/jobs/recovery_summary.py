@@ -1,9 +1,11 @@
 """Check a repair with the independent rules, and describe it. Only the bound comes from the optimiser."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from schedgen.domain.disruption import OF_FLIGHTS, OF_TAILS
+from schedgen.domain.errors import InputError
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
 from schedgen.formats.moments import moment_text
@@ -11,11 +13,27 @@ from schedgen.formats.plan import FORMAT_VERSION, PlanTable
 from schedgen.formats.recovery import checks_table, in_force_table, recovered_flights_table
 from schedgen.recovery.engine import Repair
 from schedgen.recovery.routes import HALF_CENT
+from schedgen.rules.charter import missing_aircraft
 from schedgen.rules.flying import flying_violations
 from schedgen.rules.recovery import recovery_violations
 from schedgen.rules.recovery_cost import Damage, damage
 from schedgen.solver.progress import relative_gap
 from schedgen.views.actions import list_actions, missed_text
+
+
+def check_recoverable(schedule: Schedule) -> None:
+    """Raise InputError unless every flight has a real tail, and it is clear where each is at all times."""
+    problems = [f"{v.flight.place}: {v.message}" for v in missing_aircraft(schedule) if v.flight]
+    for before, after in (pair for line in schedule.lines().values() for pair in pairwise(line)):
+        place, earlier = after.place or after.number, f"{before.number} ({before.place or 'before it'})"
+        if after.departure < before.arrival:
+            problems.append(f"{place}, column departure: {after.tail} is still flying {earlier}")
+        elif before.destination != after.origin:
+            problems.append(
+                f"{place}, column origin: {after.tail} is at {before.destination} after {earlier}; add a flight"
+            )
+    if problems:
+        raise InputError(*problems)
 
 
 def verified(repair: Repair) -> Damage:
@@ -82,6 +100,8 @@ def describe(main: Repair, schedule: Schedule) -> tuple[dict[str, Any], dict[str
 def warnings(situation: Situation) -> Iterator[str]:
     """What a recovery cannot mend, or may not have been meant."""
     flights = situation.schedule.flights
+    if situation.schedule.unloaded:
+        yield f"{situation.schedule.unloaded:,} flights give no passengers; they are taken to be full"
     first, last = min((f.departure for f in flights), default=0), max((f.arrival for f in flights), default=0)
     for d in situation.disruptions:
         if d.kind not in OF_FLIGHTS and not (d.start < last and first < d.end):

@@ -2,7 +2,9 @@
 
 import json
 import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
@@ -15,38 +17,19 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Status: TypeAlias = Literal["optimal", "time_limit", "interrupted", "stalled", "alternative"]
-PLAN_FILES = (SUMMARY, "flights.csv", "passengers.csv", "markets.csv")
-RECOVERY_FILES = (SUMMARY, "flights.csv", "actions.csv", "checks.csv", "in_force.csv")
+Files: TypeAlias = Mapping[str, Callable[[], bytes]]
+"""Made only when they are written."""
+
+PLAN_FILES = (SUMMARY, "flights.csv", "passengers.csv", "markets.csv", "plan.xlsx", "report.html")
+RECOVERY_FILES = (SUMMARY, "flights.csv", "actions.csv", "checks.csv", "in_force.csv", "report.html")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
-    """A checked schedule. `summary` is what summary.json holds, and each table is a CSV file."""
+class Figures:
+    """`summary` is what the command's JSON holds."""
 
-    status: Status
-    bound: float
-    gap: float
     summary: dict[str, Any] = field(repr=False)
-    schedule: Schedule = field(repr=False)
     _tables: dict[str, PlanTable] = field(repr=False)
-
-    def __post_init__(self) -> None:
-        self.summary["files"] = list(self._files())
-
-    @property
-    def flights(self) -> "pd.DataFrame":
-        """A row for each flight."""
-        return self._frame("flights")
-
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Write the files. An earlier result in the folder is replaced; nothing else is."""
-        replace_results(Path(folder), self._files())
-
-    def _files(self) -> dict[str, bytes]:
-        tables = {f"{name}.csv": csv_text([table.columns, *table.rows]) for name, table in self._tables.items()}
-        return {
-            name: text.encode() for name, text in {SUMMARY: json.dumps(self.summary, indent=2) + "\n", **tables}.items()
-        }
 
     def _frame(self, name: str) -> "pd.DataFrame":
         import pandas as pd  # noqa: PLC0415  slow to load, and the command line never needs it
@@ -56,8 +39,38 @@ class Outcome:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result(Outcome):
-    """A plan."""
+class Output(Figures):
+    """A folder of files: the summary, a CSV file for each table, and other documents."""
+
+    _documents: Files = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        self.summary["files"] = list(self._files())
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files. An earlier result in the folder is replaced; nothing else is."""
+        replace_results(Path(folder), {name: make() for name, make in self._files().items()})
+
+    def _files(self) -> Files:
+        tables = {f"{name}.csv": partial(_csv, table) for name, table in self._tables.items()}
+        return {SUMMARY: partial(_json, self.summary), **tables, **self._documents}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Flown(Figures):
+    """A schedule."""
+
+    schedule: Schedule = field(repr=False)
+
+    @property
+    def flights(self) -> "pd.DataFrame":
+        """A row for each flight."""
+        return self._frame("flights")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Booked(Flown):
+    """A schedule with its passengers."""
 
     profit: float
 
@@ -71,6 +84,20 @@ class Result(Outcome):
         """A row for each row of demand, with its spill."""
         return self._frame("markets")
 
+
+@dataclass(frozen=True, kw_only=True)
+class Searched(Output):
+    """What a search has proved."""
+
+    status: Status
+    bound: float
+    gap: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Booked, Searched):
+    """A plan."""
+
     @property
     def stress(self) -> "pd.DataFrame":
         """A row for each disruption of the stress test, if there was one."""
@@ -78,7 +105,39 @@ class Result(Outcome):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recovery(Outcome):
+class Evaluation(Booked):
+    """Any schedule, valued and checked."""
+
+    @property
+    def violations(self) -> "pd.DataFrame":
+        """A row for each broken rule."""
+        return self._frame("violations")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Output):
+    """Schedules side by side. Differences are against the first, largest first."""
+
+    evaluations: dict[str, Evaluation] = field(repr=False)
+
+    @property
+    def figures(self) -> "pd.DataFrame":
+        """A row for each figure, and a column for each schedule."""
+        return self._frame("comparison")
+
+    @property
+    def market_differences(self) -> "pd.DataFrame":
+        """A row for each market whose profit differs."""
+        return self._frame("market_differences")
+
+    @property
+    def flight_differences(self) -> "pd.DataFrame":
+        """A row for each day and leg whose profit differs."""
+        return self._frame("flight_differences")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recovery(Flown, Searched):
     """A repaired schedule. `alternatives` are other repairs by name, if they were asked for."""
 
     cost: float
@@ -95,8 +154,16 @@ class Recovery(Outcome):
         """A row for each length of the window, if that was asked for."""
         return self._frame("frontier")
 
-    def _files(self) -> dict[str, bytes]:
+    def _files(self) -> Files:
         nested = {
-            f"{name}/{file}": data for name, other in self.alternatives.items() for file, data in other._files().items()
+            f"{name}/{file}": make for name, other in self.alternatives.items() for file, make in other._files().items()
         }
-        return super()._files() | nested
+        return {**super()._files(), **nested}
+
+
+def _csv(table: PlanTable) -> bytes:
+    return csv_text([table.columns, *table.rows]).encode()
+
+
+def _json(summary: dict[str, Any]) -> bytes:
+    return f"{json.dumps(summary, indent=2)}\n".encode()

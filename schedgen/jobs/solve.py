@@ -3,27 +3,30 @@
 import math
 import time
 from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
 
+from schedgen.domain.calendar import in_planning_week
 from schedgen.domain.errors import InfeasibleError, InputError
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.steering import Start
-from schedgen.formats.plan import FORMAT_VERSION, flights_table, markets_table, passengers_table
+from schedgen.formats.plan import FORMAT_VERSION
+from schedgen.formats.plan_workbook import plan_workbook
 from schedgen.jobs.cache import cache_folder
+from schedgen.jobs.evaluate import plan_tables
 from schedgen.jobs.plan_summary import summarise
 from schedgen.jobs.result import Result, Status
 from schedgen.jobs.stress import stress_test
 from schedgen.planning.brief import Brief
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
-from schedgen.planning.reasons import explain_spill
 from schedgen.planning.week import Week, plan_week
 from schedgen.rules.legality import violations
 from schedgen.rules.limits import conflicts
-from schedgen.rules.profit import accounts
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
-from schedgen.solver.progress import Progress
+from schedgen.solver.progress import History, Progress
 from schedgen.views.conflicts import with_rivals
+from schedgen.views.report.pages import plan_page
 
 ROUNDING = 0.05
 MOST_STRESS = 10_000
@@ -57,23 +60,30 @@ def solve(  # noqa: PLR0913
         raise InputError(f"stress: give a number of disruptions from 0 to {MOST_STRESS}")
     if not (math.isfinite(change_cost) and change_cost >= 0) or (change_cost and start is None):
         raise InputError("change cost: give an amount, zero or more, and a schedule to start from")
+    if start and start.missing:
+        raise InputError(f"start: the fleet lacks {len(start.missing)} aircraft for it; 'schedgen check' says where")
+    start = start and replace(start, flights=tuple(in_planning_week(instance, start.flights)[0].values()))
     brief = Brief(instance, Start(start, change_cost) if start else None)
     deadline = Deadline(options.end())
     planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, time_limit / 2), deadline.stop)
+    history = History()
+
+    def changed(step: Progress) -> None:
+        if not step.short:
+            history.add(step.seconds, step.profit, step.bound)
+        if progress:
+            progress(step)
+
     with stop_on_interrupt(deadline.stop):
-        week = plan_week(Setup(brief, options, cache_folder()), planning, progress or (lambda _: None))
+        week = plan_week(Setup(brief, options, cache_folder()), planning, changed)
         ended: Status = "time_limit" if planning.passed else "stalled"
         schedule = week.schedule
         if missed := tuple(conflict for _, conflict in conflicts(instance, schedule)):
             raise InfeasibleError(with_rivals(instance, schedule, missed), proved=week.bound < brief.floor)
-        figures, books = summarise(brief, week), accounts(instance, schedule)
+        figures = summarise(brief, week)
         _verify(instance, week, figures["value"])
-        reasons = explain_spill(brief, schedule, books.carried)
-        tables = {
-            "flights": flights_table(instance, schedule),
-            "passengers": passengers_table(instance, schedule),
-            "markets": markets_table(instance, books, reasons.spill),
-        }
+        tables, unreachable = plan_tables(brief, schedule)
+        history.add(time.monotonic() - began, figures["value"], figures["bound"])
         if stress:
             figures["stress"], tables["stress"] = stress_test(instance, schedule, stress, options, deadline)
     interrupted = deadline.stop.is_set() or week.crashed
@@ -84,11 +94,15 @@ def solve(  # noqa: PLR0913
         "week_of": instance.settings.week_of.isoformat(),
         "currency": instance.settings.currency,
         "seconds": round(time.monotonic() - began, 2),
-        "warnings": [*instance.notes, *reasons.warnings, *_warnings(instance, week)],
+        "warnings": [*instance.notes, *(start.notes if start else ()), *unreachable, *_warnings(instance, week)],
         **figures,
     }
     headline = {key: figures[key] for key in ("profit", "bound", "gap")}
-    return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables)
+    documents = {
+        "plan.xlsx": lambda: plan_workbook(summary, tables),
+        "report.html": lambda: plan_page(instance, schedule, summary, tables["markets"].records(), history.steps),
+    }
+    return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables, _documents=documents)
 
 
 def _verify(instance: Instance, week: Week, value: float) -> None:

@@ -1,5 +1,7 @@
-"""The LP of all days together, searched over bases alone. It gives deployments to try, and prices for the days."""
+"""The LP of all days together, searched over bases alone. It gives a deployment, and prices for the days."""
 
+import math
+import time
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -21,12 +23,11 @@ from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.scip import Scip
 from schedgen.solver.workers import Channel
 
-BACKTRACKING_NODES = 4
 SETTINGS = {
     "limits/nodes": -1,
     "branching/leastinf/priority": 2_000_000,  # settle the nearly settled first: it loses half as much as the reverse
     "limits/gap": 2e-4,
-    "separating/maxrounds": 3,
+    "separating/maxrounds": 1,
     "propagating/maxrounds": 0,
     "nodeselection/childsel": "l",
     "nodeselection/dfs/stdpriority": 1_000_000,
@@ -35,42 +36,57 @@ SETTINGS = {
 
 @dataclass
 class Relaxation:
-    """Its bound holds for direct flights. Deployments are best first."""
+    """Its bound holds for direct flights."""
 
-    bound: float = float("inf")
-    rotations: int = 0
+    bound: float = math.inf
+    rotations: float = math.inf
     tolls: dict[Move, float] = field(default_factory=dict)
     spill_price: float = 0.0
-    deployments: list[Deployment] = field(default_factory=list)
+    deployment: Deployment | None = None
     statistics: Statistics = field(default_factory=Statistics)
 
 
-def relax(channel: Channel, task: Task, setup: Setup, seeds: tuple[Line, ...], end: float) -> Relaxation:
-    """Solve the week's LP with cuts, and branch until the aircraft at each base are whole."""
+def relax(channel: Channel, task: Task, setup: Setup, seeds: tuple[Line, ...], ends: tuple[float, float]) -> Relaxation:
+    """Solve the week's LP with cuts, and branch until the aircraft at each base are whole.
+
+    It stops at the first of `ends` once it has such a deployment, and at the second with a rounded one.
+    """
     found = Relaxation()
-    context = setup.context(task, Deadline(end, channel.stop), found.statistics)
+    context = setup.context(task, Deadline(ends[1], channel.stop), found.statistics)
     with suppress(OutOfTime), found.statistics.timing("bases"), Scip(context.deadline, setup.options.seed) as scip:
         problem, model = build_problem(task, Level.DIRECT, context), scip.model
-        found.rotations = problem.rotations.size
-
-        def proved(_: float) -> None:
-            found.spill_price = paths.passengers.spill_price()
+        found.rotations, whole = problem.rotations.size, False
 
         def deployed(_: object) -> None:
+            nonlocal whole
             value = partial(model.getSolVal, model.getBestSol())
             based = Counter({key: round(value(count)) for key, count in paths.based.items()})
             moved = Counter({move: round(value(count)) for move, count in ferries.items()})
-            found.deployments.insert(0, Deployment(+based, +moved))
-            if model.getNNodes() > 1:
-                model.setParam("limits/stallnodes", BACKTRACKING_NODES)
+            whole = model.getNNodes() > 1
+            found.deployment = (
+                Deployment(+based, +moved) if based.total() and (whole or pool.bounds) else found.deployment
+            )
+            if whole:  # from now on the search is as much for the bound
+                model.setParam("nodeselection/dfs/stdpriority", 0)
+
+        def solved(_: object) -> None:
+            if whole and time.monotonic() > ends[0]:
+                model.interruptSolve()
+            elif not whole and task.stations:
+                based = {key: model.getTransformedVar(count).getLPSol() for key, count in paths.based.items()}
+                found.deployment = task.stations.rounded(based)
+
+        def priced(_: float) -> None:
+            found.spill_price = paths.passengers.spill_price()
 
         plan = find_plan(context.brief.instance, problem, seeds)
-        paths, pool = root_model(scip, problem, plan, context, proved, relaxed=True)
+        paths, pool = root_model(scip, problem, plan, context, priced, relaxed=True)
         ferries: dict[Move, Any] = {move: count for move, count in paths.moves.items() if move.base != move.end}
         for count in ferries.values():
             model.chgVarType(count, "I")
         model.setParams(SETTINGS)
         scip.on(SCIP_EVENTTYPE.BESTSOLFOUND, "deployments", deployed)
+        scip.on(SCIP_EVENTTYPE.NODEBRANCHED, "nodes", solved)
         scip.solve()
         found.bound = min(pool.duals.bound, -model.getDualbound()) if pool.bounds else pool.duals.bound
         for mark, price in zip(problem.ties.marks, pool.duals.marks.tolist(), strict=True):

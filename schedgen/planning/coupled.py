@@ -20,7 +20,7 @@ from schedgen.solver.deadline import Deadline
 
 SMALL_WEEK = 5000
 """Direct rotations up to which all days are searched as one problem."""
-BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.5, 0.5, 0.5
+BASES_SHARE, LONGEST_BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.55, 0.75, 0.5, 0.5
 """Of the time that is left when each begins."""
 PRICE_STEPS, PRICE_GROWTH = 12, 1.25
 
@@ -32,7 +32,7 @@ class CoupledWeek:
         self._setup, self._stations, self._board, self._runner = setup, stations, board, runner
         self._instance, self._days = setup.brief.instance, setup.brief.days
         self._levels, self._max_spill = levels_of(self._instance), self._instance.settings.max_total_spill
-        self.statistics = Statistics()
+        self.records: list[Statistics] = []
 
     def plan(self, seeds: tuple[Line, ...]) -> None:
         """Work until the board is settled or time is up."""
@@ -44,21 +44,32 @@ class CoupledWeek:
             runner.run(best, Stage.DONE, PLAN_SHARE)
         if runner.over:
             return
-        groups = tuple(group for day in self._days for group in self._free_groups(day))
-        whole = Task(self._days, groups, self._levels, stations, self._max_spill)
-        future = runner.workers.submit(relax, whole, self._setup, board.lines, runner.end_of(BASES_SHARE))
-        runner.run(best, Stage.BOUND, BASES_SHARE, beside=future)
-        relaxation = future.result() if future.done() else Relaxation()
-        self.statistics = relaxation.statistics
-        if len(self._levels) == 1:
-            board.bound = min(board.bound, relaxation.bound)
-        better = self._meet_spill_limit((*relaxation.deployments, first)[0], relaxation.spill_price, seeds)
-        best = max(best, better, key=lambda round_: board.takings_of(round_).value)
-        if relaxation.rotations <= SMALL_WEEK and future.done():
+        for allowed in (stations.still(), stations) if stations and stations != stations.still() else (stations,):
+            groups = tuple(group for day in self._days for group in self._free_groups(day, allowed))
+            whole = Task(self._days, groups, self._levels, allowed, self._max_spill)
+            relaxation = self._relax(whole, best)
+            if len(self._levels) == 1 and allowed == stations:
+                board.bound = min(board.bound, relaxation.bound)
+            if relaxation.deployment or not stations:
+                better = self._meet_spill_limit(relaxation.deployment, relaxation.spill_price, seeds)
+                best = max(best, better, key=lambda round_: board.takings_of(round_).value)
+        if relaxation.rotations <= SMALL_WEEK and not runner.over:
             runner.run(board.open([whole], board.lines, gives_plans=True, offset=0.0), Stage.DONE)
         elif stations:
             self._bound(stations, relaxation)
         runner.run(best, Stage.DONE)
+
+    def _relax(self, whole: Task, meanwhile: Round) -> Relaxation:
+        runner = self._runner
+        if runner.over:
+            return Relaxation()
+        slower = 1.0 if len(self._levels) == 1 and whole.stations == self._stations else 0.4
+        ends = runner.end_of(slower * BASES_SHARE), runner.end_of(LONGEST_BASES_SHARE)
+        future = runner.workers.submit(relax, whole, self._setup, self._board.lines, ends)
+        runner.run(meanwhile, Stage.BOUND, BASES_SHARE, beside=future)
+        relaxation = future.result() if future.done() else Relaxation()
+        self.records.append(relaxation.statistics)
+        return relaxation
 
     def _meet_spill_limit(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> Round:
         """Raise the price of spill until the days together keep the limit."""
@@ -74,13 +85,14 @@ class CoupledWeek:
         return round_
 
     def _bound(self, stations: Stations, relaxation: Relaxation) -> None:
+        """With via flights, the days' trees would hardly move their roots' bounds."""
         tolls = relaxation.tolls
         offset = toll_income(stations, tolls, Deadline(self._runner.end_of(BOUND_SHARE)))
         offset += relaxation.spill_price * (self._max_spill or 0)
         tasks = [
             Task(
                 (day,),
-                self._free_groups(day, tolls),
+                self._free_groups(day, stations, tolls),
                 self._levels[-1:],
                 stations.for_a_day(),
                 None,
@@ -88,9 +100,8 @@ class CoupledWeek:
             )
             for day in self._days
         ]
-        self._runner.run(
-            self._board.open(tasks, self._board.lines, gives_plans=False, offset=offset), Stage.DONE, BOUND_SHARE
-        )
+        round_ = self._board.open(tasks, self._board.lines, gives_plans=False, offset=offset)
+        self._runner.run(round_, Stage.DONE if len(self._levels) == 1 else Stage.IMPROVE, BOUND_SHARE)
 
     def _plan_round(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> Round:
         tasks = []
@@ -102,6 +113,8 @@ class CoupledWeek:
         offset = None if self._stations else price * (self._max_spill or 0)
         return self._board.open(tasks, seeds, gives_plans=True, offset=offset)
 
-    def _free_groups(self, day: int, tolls: Mapping[Move, float] | None = None) -> tuple[Group, ...]:
-        free = free_groups(self._instance, day, self._stations, tolls) if self._stations else ()
+    def _free_groups(
+        self, day: int, stations: Stations | None, tolls: Mapping[Move, float] | None = None
+    ) -> tuple[Group, ...]:
+        free = free_groups(self._instance, day, stations, tolls) if stations else ()
         return *fixed_groups(self._instance, day, self._stations), *free

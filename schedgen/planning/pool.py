@@ -10,8 +10,8 @@ from schedgen.planning.arrays import Floats
 from schedgen.planning.model import PathModel
 from schedgen.planning.prices import Duals
 
-PER_GROUP = 10
-"""Rotations that one group may bring in at a time."""
+PER_GROUP, IN_ALL = 10, 1200
+"""Rotations that one group, and all groups together, may bring in at a time. Each may bring one."""
 WORTHWHILE = 1e-4
 
 
@@ -48,8 +48,9 @@ class RotationPool(Pricer):
                 self.duals = Duals(offers, marks, bound)
                 self._proved(bound)
             self.bounds += [] if len(entering) else [value]
+        most = min(PER_GROUP, IN_ALL // (len(problem.groups) + 1) + 1)
         for members in np.split(entering, np.flatnonzero(np.diff(groups[entering])) + 1):
-            for rotation in members[np.argsort(-gains[members], kind="stable")[:PER_GROUP]].tolist():
+            for rotation in members[np.argsort(-gains[members], kind="stable")[:most]].tolist():
                 paths.add_rotation(rotation, priced=True)
                 self._waiting[rotation] = False
 

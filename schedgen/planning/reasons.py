@@ -103,9 +103,8 @@ class _Asker:
             return []
         if settings.empty_legs:
             others = [index[r.abroad] for r in routes if r.home == route.home and r.abroad != route.abroad]
-            return [(None, [abroad, home, abroad])] + [
-                (None, [stop, home, abroad, home, stop]) for stop in others if settings.max_round_trips > 2
-            ]
+            nested = ([stop, home, abroad, home, stop] for stop in others if settings.max_round_trips > 2)
+            return [(None, stops) for stops in ([abroad, home, abroad], *nested)]
         return [(base, [abroad, home, abroad]) for base, stop in wanted if stop == route.abroad]
 
     def _extra_costs(self, group: Group, path: list[int]) -> Floats:

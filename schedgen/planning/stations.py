@@ -50,10 +50,26 @@ class Stations:
     kins: tuple[Kin, ...]
     parking: Mapping[str, int]
 
+    def still(self) -> "Stations":
+        """The same with no ferries between bases."""
+        return replace(self, kins=tuple(kin._replace(roam=False) for kin in self.kins))
+
     def for_a_day(self) -> "Stations":
         """Only the limits on one morning's aircraft: positioning is free, and nothing need come back."""
-        kins = (kin._replace(aircraft=replace(kin.aircraft, positioning=0.0), roam=False) for kin in self.kins)
+        kins = (kin._replace(aircraft=replace(kin.aircraft, positioning=0.0)) for kin in self.still().kins)
         return replace(self, kins=tuple(kins))
+
+    def rounded(self, based: Mapping[tuple[int, str], float]) -> Deployment:
+        """Whole aircraft near those counts: each in turn goes where most is still wanted."""
+        whole: Counter[tuple[int, str]] = Counter()
+        wishes = sorted(
+            ((count - n, key) for key, count in based.items() for n in range(math.ceil(count))), reverse=True
+        )
+        for _, (number, base) in wishes:
+            kin, parked = self.kins[number], sum(count for key, count in whole.items() if self._parks(key, base))
+            free = sum(whole[number, other] for other in kin.bases) < len(kin.tails)
+            whole[number, base] += free and not (kin.parks and parked >= self.parking.get(base, math.inf))
+        return Deployment(+whole, Counter())
 
     def add_to(self, model: Any, counts: Mapping[Move, Any]) -> dict[tuple[int, str], Any]:
         """Tie the counts of moves together. Returns the variables for the aircraft at each base as the week begins."""

@@ -73,6 +73,6 @@ def _search(
             crashed = True
     day_bounds = {part.task.days[0]: part.standing.bound for part in board.parts if independent}
     records = [(part.task.days, part.statistics) for part in board.parts]
-    records += [] if independent else [(brief.days, coupled.statistics)]
+    records += [((), record) for record in coupled.records]
     schedule = build_schedule(brief, stations, board.lines)
     return Week(schedule, board.takings, board.bound, board.settled, crashed, day_bounds, records), board.lines

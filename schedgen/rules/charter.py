@@ -1,6 +1,6 @@
 """Rules of a charter week: each aircraft's days, and where it spends its nights."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from schedgen.domain.clock import DAY, HOUR, WEEKDAYS, at_local, clock_text, to_local
@@ -67,18 +67,30 @@ def base_violations(instance: Instance, schedule: Schedule) -> Iterator[Violatio
 
 def parking_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     """Airports with more own aircraft overnight than they can park. One with no base counts only if it flies."""
-    lines = schedule.lines()
+    lines, missing = schedule.lines(), {aircraft.tail for aircraft in schedule.missing}
     most: Counter[str] = Counter()
     for day in range(7):
         parked: Counter[str] = Counter()
         for tail, aircraft in instance.fleet.items():
             ahead = [flight.origin for flight in lines.get(tail, ()) if flight.day >= day]
             place = aircraft.base or (ahead[0] if ahead else lines[tail][-1].destination if tail in lines else None)
-            parked.update([place] if place and not aircraft.rent else [])
+            parked.update([place] if place and not aircraft.rent and tail not in missing else [])
         most |= parked
     for code, count in most.items():
         if (parking := instance.airports[code].parking) is not None and count > parking:
             yield Violation("parking", f"{code} has {count} own aircraft overnight, and parking for {parking}")
+
+
+def missing_aircraft(schedule: Schedule) -> Iterator[Violation]:
+    """For each day, type and airport, the aircraft that the schedule needs and the fleet does not have."""
+    missing = {aircraft.tail: aircraft.type for aircraft in schedule.missing}
+    short = defaultdict(list)
+    for (tail, day), flights in schedule.rotations().items():
+        if tail in missing:
+            short[day, missing[tail], flights[0].origin].append(flights[0])
+    for (_, kind, airport), flights in sorted(short.items()):
+        numbers = ", ".join(flight.number for flight in flights)
+        yield Violation("fleet", f"the fleet is {len(flights)} {kind} short at {airport}, for {numbers}", flights[0])
 
 
 def _check_violations(flights: list[Flight], start: int, end: int) -> Iterator[Violation]:

@@ -3,22 +3,16 @@
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.rules.bookings import booking_violations
-from schedgen.rules.charter import base_violations, parking_violations, rotation_violations
+from schedgen.rules.charter import base_violations, missing_aircraft, parking_violations, rotation_violations
 from schedgen.rules.flying import flying_violations
 from schedgen.rules.limits import airport_violations, request_violations
 from schedgen.rules.violation import Violation
 
-_CHECKS = (
-    flying_violations,
-    rotation_violations,
-    base_violations,
-    parking_violations,
-    airport_violations,
-    booking_violations,
-    request_violations,
-)
+_ANY_AIRLINE = (flying_violations, airport_violations)
+_CHARTER = (rotation_violations, base_violations, parking_violations, booking_violations, request_violations)
 
 
-def violations(instance: Instance, schedule: Schedule) -> list[Violation]:
-    """Every rule that the schedule breaks."""
-    return [violation for check in _CHECKS for violation in check(instance, schedule)]
+def violations(instance: Instance, schedule: Schedule, *, charter: bool = True) -> list[Violation]:
+    """Every rule that the schedule breaks; without `charter`, only those that hold for any airline."""
+    checks = _ANY_AIRLINE + _CHARTER if charter else _ANY_AIRLINE
+    return [*missing_aircraft(schedule), *(violation for check in checks for violation in check(instance, schedule))]

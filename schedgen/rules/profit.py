@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from schedgen.domain.demand import Market
 from schedgen.domain.instance import Instance
+from schedgen.domain.legs import estimate_cost
 from schedgen.domain.schedule import Flight, Schedule
 
 
@@ -54,11 +55,11 @@ def carried(instance: Instance, schedule: Schedule) -> tuple[int, ...]:
 
 
 def leg_cost(instance: Instance, flight: Flight) -> float:
-    """What it costs to fly the flight empty."""
-    leg = instance.leg(flight.origin, flight.destination, instance.fleet[flight.tail].type)
-    if leg is None:
-        raise ValueError(f"{flight.number} flies a leg that has no cost")
-    return leg.cost
+    """What it costs to fly the flight empty. A leg that its type may not fly is costed as listed, or else estimated."""
+    kind, listed = instance.types[instance.fleet[flight.tail].type], instance.legs or {}
+    ends = flight.origin, flight.destination
+    leg = instance.leg(*ends, kind.name) or listed.get((*ends, kind.name)) or listed.get((ends[1], ends[0], kind.name))
+    return leg.cost if leg else estimate_cost(kind, flight.arrival - flight.departure)
 
 
 def changes(instance: Instance, before: Schedule, after: Schedule) -> int:

@@ -38,3 +38,21 @@ class RecoveryProgress:
     def gap(self) -> float:
         """The part of the cost that might yet be saved."""
         return relative_gap(self.cost, self.bound)
+
+
+class History:
+    """How the best value and its bound moved, in no more than a few hundred steps."""
+
+    STEP = 1.03
+    """Changes within this factor of time make one step."""
+
+    def __init__(self) -> None:
+        self.steps: list[tuple[float, float, float]] = []
+
+    def add(self, seconds: float, value: float, bound: float) -> None:
+        """Record a change."""
+        step = round(seconds, 2), round(value, 2), round(bound, 2)
+        if len(self.steps) > 1 and seconds < self.STEP * self.steps[-2][0] + 0.02:
+            self.steps[-1] = step
+        elif not self.steps or self.steps[-1][1:] != step[1:]:
+            self.steps.append(step)

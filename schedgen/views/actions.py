@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from schedgen.domain.clock import HOUR, WEEKDAYS, Minute, to_local
+from schedgen.domain.disruption import NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.rules.recovery_cost import Missed, is_off_duty
@@ -36,6 +37,19 @@ def missed_text(situation: Situation, missed: Missed) -> str:
     if situation.policy.same_tail or aircraft.rent:
         return f"{missed.tail} is not ready at {missed.airport} by {when}"
     return f"no {aircraft.type} is ready at {missed.airport} by {when} in place of {missed.tail}"
+
+
+def disruption_text(situation: Situation, disruption: Disruption) -> str:
+    """What has gone wrong."""
+    kind, subject, zone = disruption.kind, disruption.subject, situation.zone
+    if kind in OF_FLIGHTS:
+        return f"{subject} is {kind}" + f" by {disruption.value} minutes" * (kind == "delayed")
+    zone = situation.instance.airports[subject].timezone if kind in OF_AIRPORTS else zone
+    start, end = (
+        f"{WEEKDAYS[(at := to_local(m, zone)).weekday()]} {at:%H:%M}" for m in (disruption.start, disruption.end)
+    )
+    state = {"maintenance": "in a check", "capacity": f"held to {disruption.value} movements an hour"}.get(kind, kind)
+    return f"{subject} is {state} from {start}" + f" to {end}" * (disruption.end != NEVER)
 
 
 class _Words:

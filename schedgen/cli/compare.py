@@ -1,0 +1,49 @@
+"""`schedgen compare`."""
+
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+import schedgen
+from schedgen.cli.common import BROKEN_RULE, PATH, finish, json_option
+from schedgen.domain.errors import InputError
+
+
+@click.command()
+@click.argument("instance_path", metavar="INSTANCE", type=PATH)
+@click.argument("paths", metavar="SCHEDULE SCHEDULE...", type=PATH, nargs=-1, required=True)
+@click.option("--out", required=True, type=PATH, metavar="DIR", help="Folder for the result.")
+@json_option
+def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bool) -> None:
+    """Set schedules side by side under one cost model, each against the first.
+
+    \b
+    schedgen compare myweek myweek/baseline.csv plan --out comparison
+    """
+    start = time.monotonic()
+    from schedgen.views.comparison import comparison_text
+
+    if any(out.resolve() == path.resolve() or out.resolve() / "flights.csv" == path.resolve() for path in paths):
+        raise InputError(f"{out}: holds one of the schedules; choose another folder for the output")
+    instance = schedgen.read_instance(instance_path)
+    schedules, problems = {}, list[str]()
+    for name, path in zip(_names(paths), paths, strict=True):
+        try:
+            schedules[name] = schedgen.read_schedule(path, instance, one_week=True)
+        except InputError as error:
+            problems += (f"{name}: {problem}" for problem in error.problems)
+    if problems:
+        raise InputError(*problems)
+    comparison = schedgen.compare(instance, schedules)
+    finish(comparison, out, start, comparison_text, as_json=as_json)
+    if any(own["violations"] for own in comparison.summary["schedules"]):
+        raise SystemExit(BROKEN_RULE)
+
+
+def _names(paths: Sequence[Path]) -> list[str]:
+    """The shortest names that tell them apart."""
+    short = [(path.resolve().parent if path.stem == "flights" else path.resolve()).stem for path in paths]
+    numbered = [f"{number} {path.name}" for number, path in enumerate(paths, start=1)]
+    return next(names for names in (short, list(map(str, paths)), numbered) if len(set(names)) == len(paths))

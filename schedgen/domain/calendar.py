@@ -1,0 +1,73 @@
+"""Put dated flights on their flying days, and into the planning week."""
+
+import datetime as dt
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from schedgen.domain.clock import DAY, HOUR, Minute, at_local, to_local
+from schedgen.domain.instance import LONGEST_ROTATION, Instance
+from schedgen.domain.schedule import UNKNOWN, Flight, Schedule
+from schedgen.domain.situation import home_zone
+
+
+def flying_dates(instance: Instance, flights: Sequence[Flight]) -> list[dt.date]:
+    """The date on which each flight's rotation starts: by its day if it has one, else by the airline's clock."""
+    zone, dates = home_zone(instance, Schedule(tuple(flights))), []
+    for flight in flights:
+        if flight.day == UNKNOWN:
+            dates.append(to_local(flight.departure - instance.settings.day_starts, zone).date())
+        else:
+            tomorrow = to_local(flight.departure, zone).date() + dt.timedelta(1)
+            dates.append(tomorrow - dt.timedelta((tomorrow.weekday() - flight.day) % 7))
+    return dates
+
+
+def with_days(instance: Instance, flights: Sequence[Flight]) -> list[Flight]:
+    """Fill in unknown days. A flight from abroad belongs to the rotation that took its aircraft there that day."""
+    dates, filled = flying_dates(instance, flights), list(flights)
+    charter = any(airport.is_home for airport in instance.airports.values())
+    began: dict[str, Flight] = {}
+    for number in sorted(range(len(flights)), key=lambda number: flights[number].departure):
+        flight, first = flights[number], began.get(flights[number].tail)
+        away = charter and flight.tail and not instance.airports[flight.origin].is_home
+        if flight.day == UNKNOWN:
+            same = first and away and flight.departure - first.departure < LONGEST_ROTATION
+            filled[number] = replace(flight, day=first.day if first and same else dates[number].weekday())
+        if first is None or first.day != filled[number].day:
+            began[flight.tail] = filled[number]
+    return filled
+
+
+def in_planning_week(instance: Instance, flights: Sequence[Flight]) -> tuple[dict[int, Flight], list[str]]:
+    """By position, the flights of the planning week; failing that, those of the busiest week, moved. And notes.
+
+    Flights in the small hours of a lone week's Monday are the end of its Sunday.
+    """
+    week_of, dates = instance.settings.week_of, flying_dates(instance, flights)
+    weeks = [(date - week_of).days // 7 for date in dates]
+    counts = Counter(weeks)
+    week = max(counts, key=lambda week: (counts[week], -abs(week)), default=0)
+    week = 0 if 2 * counts[0] >= counts[week] else week
+    lone = not flights or max(f.departure for f in flights) - min(f.departure for f in flights) < 7 * DAY
+    chosen = {
+        number: _moved(instance, flight, -weeks[number])
+        for number, flight in enumerate(flights)
+        if weeks[number] == week or (lone and dates[number] == week_of + dt.timedelta(7 * week - 1))
+    }
+    notes = [f"{len(flights) - len(chosen):,} flights of other weeks are left out"] * (len(chosen) < len(flights))
+    moved = f"the flights of the week of {week_of + dt.timedelta(7 * week)} are moved to the week of {week_of}"
+    return chosen, notes + [moved] * bool(week)
+
+
+def _moved(instance: Instance, flight: Flight, weeks: int) -> Flight:
+    """The time at its home end and the block time stay as they are."""
+    homeward = instance.airports[flight.destination].is_home > instance.airports[flight.origin].is_home
+    minute, code = (flight.arrival, flight.destination) if homeward else (flight.departure, flight.origin)
+    by = _weeks_later(minute, instance.airports[code].timezone, weeks) - minute if weeks else 0
+    return replace(flight, departure=flight.departure + by, arrival=flight.arrival + by)
+
+
+def _weeks_later(minute: Minute, zone: str, weeks: int) -> Minute:
+    local = to_local(minute, zone)
+    return at_local(local.date() + dt.timedelta(7 * weeks), local.hour * HOUR + local.minute, zone)

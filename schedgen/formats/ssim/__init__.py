@@ -1,0 +1,1 @@
+"""IATA SSIM chapter 7: schedules as records of 200 columns."""

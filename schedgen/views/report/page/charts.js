@@ -1,0 +1,47 @@
+const SERIES = [BLUE, ORANGE, GREEN, PINK, SKY, RED];
+
+function drawFleet() {
+  const names = [...new Set(data.views.flatMap(view => view.fleet.map(row => row.name)))];
+  const traces = data.views.map((view, number) => ({
+    type: "bar", orientation: "h", name: plain(view.name), marker: { color: SERIES[number % SERIES.length] },
+    y: view.fleet.map(row => names.indexOf(row.name)), x: view.fleet.map(row => row.minutes / 60 / row.available),
+    text: view.fleet.map(row => `${row.flown} of ${row.available} days flown`), textposition: "outside", cliponaxis: false,
+    hovertemplate: "%{x:.1f} hours<extra></extra>",
+  }));
+  draw("fleet", traces, {
+    height: 90 + 22 * names.length * data.views.length, showlegend: data.views.length > 1, margin: { l: 10, r: 110, t: 30, b: 10 },
+    xaxis: { title: { text: "Block hours for each available aircraft day" } },
+    yaxis: { autorange: "reversed", tickvals: names.map((_, row) => row), ticktext: names.map(name => `${plain(name)} `) },
+  });
+}
+
+// The first steps are far from the last, so the chart keeps to the range in which the search ends.
+function drawHistory() {
+  const column = index => data.history.map(step => step[index]), [, value, bound] = data.history.at(-1) ?? [0, 0, 0];
+  const room = Math.max(3 * Math.abs(bound - value), (data.before ? 0.6 : 0.02) * Math.abs(value), 1);
+  const line = (name, index, color, dash) => ({ name, x: column(0), y: column(index), mode: "lines+markers", marker: { size: 4 }, line: { shape: "hv", color, dash } });
+  draw("history", [line(data.before ? "Best repair" : "Best plan", 1, BLUE), line("Bound", 2, ORANGE, "dash")], {
+    height: 300, xaxis: { title: { text: "Seconds" }, rangemode: "tozero" },
+    yaxis: { range: [Math.min(value, bound) - room, Math.max(value, bound) + room], tickformat: ",.0f" },
+  });
+}
+
+function drawDifferences(target, rows) {
+  const name = row => plain(`${row.day} ${row.origin}${row.destination ? "\u2013" + row.destination : ""} `);
+  draw(target, [{
+    type: "bar", orientation: "h", y: rows.map((_, row) => row), x: rows.map(row => row.difference), hoverinfo: "skip",
+    marker: { color: rows.map(row => row.difference > 0 ? BLUE : RED) }, textposition: "auto",
+    text: rows.map(row => `${money(row.difference)}; carried ${row.carried_before} \u2192 ${row.carried}`),
+  }], {
+    height: 50 + 26 * rows.length, margin: { l: 10, r: 10, t: 5, b: 10 }, xaxis: { tickformat: ",.0f", zeroline: true },
+    yaxis: { autorange: "reversed", tickvals: rows.map((_, row) => row), ticktext: rows.map(name) },
+  });
+}
+
+function drawFrontier() {
+  const series = (name, points, marker) => ({ name, mode: "markers", x: points.map(p => p.hours), y: points.map(p => p.cost), marker: { size: 10, ...marker } });
+  draw("frontier", [
+    series("Back on plan", data.frontier.filter(point => !point.missed), { color: BLUE }),
+    series("A position is missed, and charged", data.frontier.filter(point => point.missed), { color: RED, symbol: "x" }),
+  ], { height: 300, showlegend: true, xaxis: { title: { text: "Hours" }, rangemode: "tozero" }, yaxis: { tickformat: ",.0f", rangemode: "tozero" } });
+}
