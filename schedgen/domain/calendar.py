@@ -16,7 +16,7 @@ def flying_dates(instance: Instance, flights: Sequence[Flight]) -> list[dt.date]
     zone, dates = home_zone(instance, Schedule(tuple(flights))), []
     for flight in flights:
         if flight.day == UNKNOWN:
-            dates.append(to_local(flight.departure - instance.settings.day_starts, zone).date())
+            dates.append((to_local(flight.departure, zone) - dt.timedelta(minutes=instance.settings.day_starts)).date())
         else:
             tomorrow = to_local(flight.departure, zone).date() + dt.timedelta(1)
             dates.append(tomorrow - dt.timedelta((tomorrow.weekday() - flight.day) % 7))
@@ -24,16 +24,21 @@ def flying_dates(instance: Instance, flights: Sequence[Flight]) -> list[dt.date]
 
 
 def with_days(instance: Instance, flights: Sequence[Flight]) -> list[Flight]:
-    """Fill in unknown days. A flight from abroad belongs to the rotation that took its aircraft there that day."""
+    """Fill in the unknown days of flights that have a tail.
+
+    A flight from abroad belongs to the rotation that took its aircraft there, and one from the base to its own date.
+    """
     dates, filled = flying_dates(instance, flights), list(flights)
     charter = any(airport.is_home for airport in instance.airports.values())
     began: dict[str, Flight] = {}
-    for number in sorted(range(len(flights)), key=lambda number: flights[number].departure):
+    for number in sorted((n for n, flight in enumerate(flights) if flight.tail), key=lambda n: flights[n].departure):
         flight, first = flights[number], began.get(flights[number].tail)
-        away = charter and flight.tail and not instance.airports[flight.origin].is_home
-        if flight.day == UNKNOWN:
-            same = first and away and flight.departure - first.departure < LONGEST_ROTATION
-            filled[number] = replace(flight, day=first.day if first and same else dates[number].weekday())
+        origin, day = instance.airports[flight.origin], dates[number].weekday()
+        if charter and first and not origin.is_home and flight.departure - first.departure < LONGEST_ROTATION:
+            day = first.day
+        elif flight.origin == (first.origin if first else instance.fleet[flight.tail].base) and origin.is_home:
+            day = to_local(flight.departure, origin.timezone).weekday()
+        filled[number] = replace(flight, day=day) if flight.day == UNKNOWN else flight
         if first is None or first.day != filled[number].day:
             began[flight.tail] = filled[number]
     return filled

@@ -28,6 +28,8 @@ def date_readings(cell: Cell) -> dict[DateOrder, dt.date]:
         date = cell.date() if isinstance(cell, dt.datetime) else cell
         return {"day": date, "month": date}
     text = _MIDNIGHT.sub("", _plain(cell))
+    if ":" in text:
+        return {}
     if re.fullmatch(r"\d{5}", text) and int(text) in _EXCEL_SERIALS:
         return date_readings(_EXCEL_EPOCH + dt.timedelta(days=int(text)))
     parts = [text[:4], text[4:6], text[6:]] if re.fullmatch(r"\d{8}", text) else re.findall(r"\d+|[a-z]+", text)

@@ -17,7 +17,7 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
     With `one_week`, only the planning week is read; if that has no flights, another week is moved there.
     """
     listed, rest = read_listing(Path(path), instance)
-    flights, notes, missing = [entry.flight for entry in listed], list[str](), list(rest.missing)
+    flights, notes, missing = with_days(instance, [entry.flight for entry in listed]), list[str](), list(rest.missing)
     chosen, week_notes = in_planning_week(instance, flights)
     if one_week or not week_notes:
         moved = {(flights[n].number, flights[n].departure): flight.departure for n, flight in chosen.items()}

@@ -24,6 +24,8 @@ from schedgen.solver.scip import Scip
 MOST_CHAINS = 100_000
 LONGEST_WAIT = 14 * HOUR
 NODES = 500
+WRONG_BLOCK = 1e6
+"""What it counts to give a flight a type whose block time is not the flight's: more than any rent."""
 
 
 def give_tails(instance: Instance, listed: Sequence[Listed], *, in_week: bool) -> Fleeted:
@@ -132,7 +134,7 @@ class _Rotator:
         instance, cost = self._instance, group.rent + 1 if group else 1.0
         for entry in (self._listed[number] for number in chain if self._listed[number].type is None):
             leg = instance.leg(entry.flight.origin, entry.flight.destination, name)
-            cost += 1000 * (not leg or leg.block_minutes != entry.flight.arrival - entry.flight.departure)
+            cost += WRONG_BLOCK * (not leg or leg.block_minutes != entry.flight.arrival - entry.flight.departure)
             cost += 1000 / instance.types[name].seats
         return cost
 

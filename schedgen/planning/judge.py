@@ -115,8 +115,7 @@ def _connect(problem: Problem, plan: Plan, lines: tuple[Line, ...], met: dict[St
     with Scip(context.deadline, presolve=True) as scip:
         model = scip.model
         times = Times(model, context.brief, context.networks, lines)
-        for variable, least in (*((flown, 1) for flown in times.flown), *((times.met[p], n) for p, n in met.items())):
-            model.chgVarLb(variable, least)
+        times.fly_all(met)
         passengers = add_seating(model, context.brief, problem.routes, times.flights, times.connects)
         passengers.limit_spill(problem.ties.max_spill, problem.ties.stake)
         model.setParam("limits/nodes", NODES)

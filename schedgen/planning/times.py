@@ -52,6 +52,17 @@ class Times:
         self._model.addCons(wait <= longest - max(longest - limits[1], 0) * holds)
         return holds
 
+    def fly_all(self, met: Mapping[Steer, int]) -> None:
+        """Let no line be dropped, and keep that many flights at each pin's time."""
+        for variable, least in (*((flown, 1) for flown in self.flown), *((self.met[p], n) for p, n in met.items())):
+            self._model.chgVarLb(variable, least)
+
+    def charge_outside(self, flight: int, first: Minute, last: Minute) -> None:
+        """Add to the objective the minutes by which a flight leaves before the first time or lands after the last."""
+        model, own, delay = self._model, self.flights[flight], self._take_offs[flight]
+        model.addCons(model.addVar(obj=1) >= first - own.departure - delay)
+        model.addCons(model.addVar(obj=1) >= own.arrival - last + delay)
+
     def departures(self) -> list[tuple[Minute, ...]]:
         """Each line's take-offs in SCIP's best solution; none for a line that is not flown."""
         times: list[list[Minute]] = [[] for _ in self.flown]

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
 
+from schedgen.domain.clock import at_local
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.planning.brief import Brief
 from schedgen.planning.lines import Line
@@ -13,11 +14,14 @@ from schedgen.planning.network import Network
 from schedgen.planning.seating import book
 from schedgen.planning.stations import Stations
 from schedgen.planning.tails import assign_tails
-from schedgen.planning.timing import Timer
+from schedgen.planning.times import Times
+from schedgen.planning.timing import EVENING, MORNING, Timer
 from schedgen.solver.deadline import Deadline
+from schedgen.solver.scip import Scip
 
 FIRST_NUMBER, FIRST_FERRY_NUMBER = 100, 8001
-PASSES = 3
+DAYLIGHT_NODES = 20
+PASSES = 2
 """Over lines that depend on each other's times, each giving way to the rest in turn."""
 
 
@@ -26,7 +30,8 @@ def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line
     lines = sorted(
         assign_tails(brief, stations, lines), key=lambda line: -len(line.stops)
     )  # the fullest have least room
-    timers = {day: Timer(brief, Network(brief, day)) for day in {line.day for line in lines}}
+    networks = {day: Network(brief, day) for day in {line.day for line in lines}}
+    timers = {day: Timer(brief, network) for day, network in networks.items()}
     for line in lines:
         timers[line.day].place(line)
 
@@ -34,14 +39,38 @@ def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line
         flights = (flight for timer in timers.values() for flight in timer.flights())
         return book(brief, sorted(flights, key=lambda f: (f.day, f.tail, f.departure)), Deadline(math.inf))
 
-    if timed := [line for line in lines if line.departures]:
-        sold = [flights for _, flights in Schedule(tuple(booked())).journeys() if len(flights) > 1]
-        for day, timer in timers.items():
-            timer.hold([(first, second) for first, second in sold if first.day == day])
-        for line in timed * PASSES:
-            timers[line.day].retime(line)
+    tied = sorted({line.day for line in lines if line.departures})
+    sold = [flights for _, flights in Schedule(tuple(booked())).journeys() if len(flights) > 1] if tied else []
+    for day in tied:
+        own, connections = [line for line in lines if line.day == day], [(a, b) for a, b in sold if a.day == day]
+        timers[day].hold(connections)
+        if any(first.tail != second.tail for first, second in connections):
+            for line in _into_daylight(brief, networks[day], own, connections):
+                timers[day].place(line)
+        for line in own * PASSES:
+            timers[day].retime(line)
     flights = sorted(_number(brief, booked()), key=lambda flight: (flight.day, flight.tail, flight.departure))
     return Schedule(tuple(flights), brief.instance.checks)
+
+
+def _into_daylight(
+    brief: Brief, network: Network, lines: Sequence[Line], connections: Sequence[tuple[Flight, Flight]]
+) -> list[Line]:
+    """Lines that connect can only leave the night together, which no single one of them can bring about."""
+    positions = {key: n for n, key in enumerate((line.tails[0], at) for line in lines for at in line.departures)}
+    date, airports = brief.instance.settings.date(network.day), brief.instance.airports
+    with Scip(Deadline(math.inf), presolve=True) as scip:
+        times = Times(scip.model, brief, {network.day: network}, lines)
+        times.fly_all({pin: pin.flights for pin in times.met})
+        for pair in {tuple(positions[flight.tail, flight.departure] for flight in pair) for pair in connections}:
+            scip.model.chgVarLb(times.connects(*pair), 1)
+        for number, flight in enumerate(times.flights):
+            zones = airports[flight.origin].timezone, airports[flight.destination].timezone
+            times.charge_outside(number, at_local(date, MORNING, zones[0]), at_local(date, EVENING, zones[1]))
+        scip.model.setParam("limits/nodes", DAYLIGHT_NODES)
+        scip.solve()
+        found = times.departures() if scip.model.getNSols() else []
+    return [line._replace(departures=own) for line, own in zip(lines, found, strict=False)]
 
 
 def _number(brief: Brief, flights: Sequence[Flight]) -> Iterator[Flight]:

@@ -64,7 +64,7 @@ def test_alternatives_are_schedules_and_go_when_the_folder_is_written_again(tmp_
     assert recover(tmp_path / "next", schedule=tmp_path / "out/fewest-swaps", disruptions="").exit_code == 0
     (tmp_path / "out/notes.txt").write_text("mine")
     recover(tmp_path / "out")
-    kept = {"summary.json", "flights.csv", "actions.csv", "checks.csv", "in_force.csv", "notes.txt"}
+    kept = {"summary.json", "flights.csv", "actions.csv", "checks.csv", "in_force.csv", "report.html", "notes.txt"}
     assert {path.name for path in (tmp_path / "out").iterdir()} == kept
 
 

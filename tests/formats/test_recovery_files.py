@@ -2,7 +2,7 @@ import datetime as dt
 
 import pytest
 
-from schedgen import InputError, read_disruptions, read_instance, read_schedule
+from schedgen import InputError, read_disruptions, read_instance, read_schedule, recover
 from schedgen.domain.clock import to_local
 from schedgen.domain.disruption import NEVER
 from schedgen.domain.maintenance import Counters, Limits, Station
@@ -64,13 +64,13 @@ def test_a_hop_westward_may_land_before_it_left(tmp_path):
     )
     schedule = read_schedule(file(tmp_path, HEADER + "X,P,MAD,LIS,2027-07-10 10:00,09:35,\n"), instance)
     assert [(f.arrival - f.departure, f.passengers) for f in schedule.flights] == [(35, 189)]
-    assert "taken to be full" in schedule.notes[0]
+    assert "taken to be full" in recover(instance, schedule, []).summary["warnings"][0]
 
 
 @pytest.mark.parametrize(
     ("old", "new", "expected"),
     [
-        ("X2,R1,PMI", "X2,R1,DUS", "row 3, column origin: R1 is at PMI (row 2)"),
+        ("X2,R1,PMI", "X2,R1,DUS", "row 3, column origin: R1 is at PMI after X1 (table.csv, row 2)"),
         ("10T22:20", "10T20:00", "still flying X1"),
         ("11T01:00", "10T01:00", "column arrival: is -1280 minutes after"),
         ("X2,R1", "X2,R11", "did you mean 'R1'?"),
@@ -79,7 +79,7 @@ def test_a_hop_westward_may_land_before_it_left(tmp_path):
 )
 def test_faults_in_a_schedule(tmp_path, instance, old, new, expected):
     with pytest.raises(InputError) as caught:
-        read_schedule(file(tmp_path, FLIGHTS.replace(old, new)), instance)
+        recover(instance, read_schedule(file(tmp_path, FLIGHTS.replace(old, new)), instance), [])
     assert [expected in problem for problem in caught.value.problems] == [True]
 
 

@@ -65,11 +65,10 @@ def _with_bases(instance, pick):
 
 
 def _with_reposition(instance, pick):
-    markets = [m for m in instance.markets if (m.origin == "G") == (m.day == 0) or pick.random() < 0.3]
-    instance = replace(
-        instance, settings=replace(instance.settings, reposition=True), markets=tuple(markets) or instance.markets
-    )
-    return _aircraft(instance, "P", base=None)
+    markets = [m for m in instance.markets if (m.origin == "G") == (m.day == 0) or pick.random() < 0.2]
+    markets = tuple(replace(m, passengers=pick.randint(90, 200), revenue=m.revenue * 3 // 2) for m in markets)
+    settings = replace(instance.settings, reposition=True, max_round_trips=pick.choice([1, 1, 2]))
+    return _aircraft(replace(instance, settings=settings, markets=markets or instance.markets), "P", base=None)
 
 
 def _with_rental(instance, pick):

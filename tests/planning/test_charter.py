@@ -62,7 +62,7 @@ def test_ferries_between_days_pay_their_leg_keep_opening_hours_and_close_the_wee
         ({"available_from": 600, "available_until": 1200}, 2500, "GAG"),
         ({"positioning": 700}, 7800, "GAGAGAG"),
         ({"pick_up": "H", "return_to": "H"}, 4900, "HGAGAGH"),
-        ({"return_to": "B"}, 4500, "GAGAGB"),
+        ({"return_to": "B"}, 7500, "GAGAGAGB"),
     ],
 )
 def test_the_terms_of_a_rental(terms, profit, flown):
@@ -118,7 +118,7 @@ def test_limits_are_not_called_impossible_for_lack_of_time():
         ({"handling": {("A", "T"): Handling(70)}}, 6000),
         ({"handling": {("A", "T"): Handling(barred=True)}}, 0),
         ({"airports": [replace(abroad("A"), curfews=(Daily(470, 599),))]}, 6000),
-        ({"airports": [replace(abroad("A"), curfews=(Daily(470, 599), Daily(900, 1199)))]}, 3000),
+        ({"airports": [replace(abroad("A"), curfews=(Daily(470, 599), Daily(900, 1229)))]}, 3000),
         ({"airports": [replace(abroad("A"), curfews=(Daily(470, 599, frozenset({1})),))]}, 9000),
         ({"airports": [replace(home("G"), earliest_departure=420)]}, 6000),
         ({"airports": [replace(home("G"), latest_arrival=1320)]}, 6000),

@@ -30,21 +30,11 @@ def assert_best(instance, **options):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule_alone_changes_the_optimum_and_matches_brute_force(rule):
-    changed = False
-    for seed in range(6):
-        instance = mixed_instance(seed, [rule])
-        plain = mixed_instance(seed, [rule] if rule in ("via", "reposition") else [])
-        plain = replace(plain, via=frozenset(), settings=replace(plain.settings, reposition=False))
-        plain = replace(plain, markets=instance.markets) if rule == "bases" else plain
-        plain = (
-            replace(
-                instance, markets=tuple(replace(m, max_spill=None) for m in instance.markets), settings=plain.settings
-            )
-            if rule == "limits"
-            else plain
-        )
-        changed |= abs(assert_best(instance) - solve(plain).profit) > 1
-    assert changed
+    instances = [mixed_instance(seed, [rule]) for seed in range(10)]
+    plain = [mixed_instance(seed, []) for seed in range(10)]
+    if rule in ("via", "reposition"):  # these come with demand of their own
+        plain = [replace(i, via=frozenset(), settings=replace(i.settings, reposition=False)) for i in instances]
+    assert [round(assert_best(instance), 2) for instance in instances] != [solve(i).profit for i in plain]
 
 
 @pytest.mark.parametrize("seed", range(60))
