@@ -25,6 +25,7 @@ class Settings:
     currency: str = ""
     max_round_trips: int = 3
     empty_legs: bool = True
+    symmetric: bool = True
     day_starts: int = 3 * HOUR
     """Where one flying day ends and the next begins at a base that never closes, in local minutes."""
     airline: str = "XC"

@@ -120,6 +120,7 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "airline": _code("[A-Z0-9]{2,3}", "an airline code of two or three letters or digits"),
     "max_round_trips": _whole(1, MOST_ROUND_TRIPS),
     "empty_legs": parse_switch,
+    "symmetric": parse_switch,
     "day_starts": lambda cell: parse_clock(cell) % DAY,
     "max_connect_minutes": _whole(0, DAY),
     "change_aircraft": parse_switch,

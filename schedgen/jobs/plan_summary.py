@@ -18,6 +18,7 @@ from schedgen.solver.progress import relative_gap
 _COUNTED = (
     "rotations",
     "itineraries",
+    "pricing_rounds",
     "cuts",
     "via_cuts",
     "polyhedra_computed",

@@ -12,13 +12,15 @@ from schedgen.planning.trips import Travel, Trip
 
 
 class Arcs(NamedTuple):
-    """One row for each way to fly from an airport to a target and back. `leaving` has each airport's rows."""
+    """One row for each way to fly from an airport to a target and, unless the trip is a single leg, back."""
 
     trip: Ints
     origin: Ints
     stop_out: Ints
     target: Ints
     stop_back: Ints
+    flights: Ints
+    """Positions in a flattened table of origins by destinations."""
     cost: Floats
     gain: Floats
     """The most that it can add to a plan's value."""
@@ -26,6 +28,9 @@ class Arcs(NamedTuple):
     minutes_back: Ints
     """From landing at the target to landing at the origin."""
     leaving: Ints
+    """Each airport's round trips."""
+    single: Ints
+    """The arcs that are one leg."""
     leg_cost: Floats
     leg_gain: Floats
     """By origin and destination: what a flight costs, and the most that it adds, passengers apart."""
@@ -43,6 +48,12 @@ class Arcs(NamedTuple):
         return triangle
 
 
+def summed(values: Ints | Floats, positions: Ints) -> Floats:
+    """For each padded row of positions, the sum of the values there."""
+    sums: Floats = np.append(values, 0.0)[positions].sum(axis=1)
+    return sums
+
+
 def build_arcs(brief: Brief, network: Network, travel: Travel, kind: AircraftType, bonus: float) -> Arcs:
     """The day's arcs for one type. `bonus` is the most that a passenger is worth beyond the fare and its penalty."""
     legs, index = network.legs(kind.name), network.index
@@ -54,36 +65,31 @@ def build_arcs(brief: Brief, network: Network, travel: Travel, kind: AircraftTyp
         if pin.origin and pin.destination and pin.covers(network.day, pin.origin, pin.destination, kind.name):
             leg_gain[index[pin.origin], index[pin.destination]] += brief.stake
 
-    numbers = [number for number, trip in enumerate(travel.trips) if trip.day == network.day]
     ways = [
-        (number, *(NONE if airport is None else index[airport] for airport in way))
-        for number in numbers
-        for way in _ways(travel.trips[number])
+        (number, bool(trip.one_way), *(NONE if airport is None else index[airport] for airport in way))
+        for number, trip in enumerate(travel.trips)
+        if trip.day == network.day
+        for way in _ways(trip)
     ]
-    trip, origin, stop_out, target, stop_back = np.array(ways, dtype=np.int32).reshape(-1, 5).T
+    trip, single, origin, stop_out, target, stop_back = np.array(ways, dtype=np.int32).reshape(-1, 6).T
 
-    def along(values: Ints | Floats, first: Ints, stop: Ints, last: Ints) -> Floats:
-        return np.where(stop == NONE, values[first, last], np.add(values[first, stop], values[stop, last]))
+    def hop(first: Ints, stop: Ints, last: Ints) -> Ints:
+        starts, ends = np.where(stop == NONE, last, stop), np.where(stop == NONE, NONE, stop * len(index) + last)
+        return np.column_stack((first * len(index) + starts, ends))
 
-    def both_ways(values: Ints | Floats) -> Floats:
-        return along(values, origin, stop_out, target) + along(values, target, stop_back, origin)
-
-    most = np.zeros(len(travel.cabins_of) + 1)
-    for service in np.setdiff1d(travel.services_of[numbers], [NONE]).tolist():
+    out, back = hop(origin, stop_out, target), np.where(single[:, None], NONE, hop(target, stop_back, origin))
+    flights, most = np.hstack((out, back)), np.zeros(len(travel.cabins_of))
+    for service in np.setdiff1d(travel.services_of[trip], [NONE]).tolist():
         most[service] = travel.most(service, kind.seats, 2 * kind.cost_per_passenger, bonus)
-    minutes = legs.turnaround[:, None] + legs.block
-    leaving = [np.flatnonzero((origin == a) & (both_ways((legs.block == 0).astype(int)) == 0)) for a in index.values()]
+    minutes, flyable = legs.turnaround[:, None] + legs.block, summed((legs.block == 0).astype(int), flights) == 0
     return Arcs(
-        trip,
-        origin,
-        stop_out,
-        target,
-        stop_back,
-        cost=both_ways(leg_cost),
-        gain=both_ways(leg_gain) + most[travel.services_of[trip]].sum(axis=1),
-        minutes_out=along(minutes, origin, stop_out, target).astype(np.int32) - legs.turnaround[origin],
-        minutes_back=along(minutes, target, stop_back, origin).astype(np.int32),
-        leaving=padded([rows.tolist() for rows in leaving]),
+        *(trip, origin, stop_out, target, stop_back, flights),
+        cost=summed(leg_cost, flights),
+        gain=summed(leg_gain, flights) + summed(most, travel.services_of[trip]),
+        minutes_out=summed(minutes, out).astype(np.int32) - legs.turnaround[origin],
+        minutes_back=summed(minutes, back).astype(np.int32),
+        leaving=padded([np.flatnonzero((origin == a) & flyable & (single == 0)).tolist() for a in index.values()]),
+        single=np.flatnonzero(flyable & (single > 0)),
         leg_cost=leg_cost,
         leg_gain=leg_gain,
     )
@@ -93,4 +99,6 @@ def _ways(trip: Trip) -> list[tuple[str, str | None, str, str | None]]:
     """A triangle is flown only from home: from elsewhere its passengers would arrive before they leave."""
     from_home = trip.home, trip.stop_out, trip.abroad, trip.stop_back
     from_abroad = trip.abroad, trip.stop_back, trip.home, trip.stop_out
+    if trip.one_way:
+        return [from_home if trip.one_way == "out" else from_abroad]
     return [from_home, from_abroad] if trip.stop_out == trip.stop_back else [from_home]

@@ -12,12 +12,14 @@ from typing import Any
 from pyscipopt import SCIP_EVENTTYPE
 
 from schedgen.domain.instance import Instance
+from schedgen.planning.deploying import deploy, smooths_bases
+from schedgen.planning.generation import build_problem
 from schedgen.planning.lines import Line, find_plan
 from schedgen.planning.part import Setup
 from schedgen.planning.root import root_model
 from schedgen.planning.stations import Deployment, Move, Stations
 from schedgen.planning.statistics import Statistics
-from schedgen.planning.task import Task, build_problem
+from schedgen.planning.task import Task
 from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.scip import Scip
@@ -43,19 +45,31 @@ class Relaxation:
     tolls: dict[Move, float] = field(default_factory=dict)
     spill_price: float = 0.0
     deployment: Deployment | None = None
+    can_improve: bool = False
     statistics: Statistics = field(default_factory=Statistics)
 
 
-def relax(channel: Channel, task: Task, setup: Setup, seeds: tuple[Line, ...], ends: tuple[float, float]) -> Relaxation:
+def relax(
+    channel: Channel,
+    task: Task,
+    setup: Setup,
+    start: tuple[tuple[Line, ...], Deployment | None],
+    ends: tuple[float, float],
+) -> Relaxation:
     """Solve the week's LP with cuts, and branch until the aircraft at each base are whole.
 
-    It stops at the first of `ends` once it has such a deployment, and at the second with a rounded one.
+    It stops at the first of `ends` once it has such a deployment, and at the second with a rounded one. A large week
+    is smoothed instead: that gives a first deployment at once, and improves the one in `start` until the first end.
     """
-    found = Relaxation()
+    found, (seeds, begin) = Relaxation(), start
     context = setup.context(task, Deadline(ends[1], channel.stop), found.statistics)
     with suppress(OutOfTime), found.statistics.timing("bases"), Scip(context.deadline, setup.options.seed) as scip:
         problem, model = build_problem(task, Level.DIRECT, context), scip.model
         found.rotations, whole = problem.rotations.size, False
+        if task.stations and smooths_bases(problem, context):
+            found.tolls, found.deployment = deploy(problem, task.stations, context, begin, ends[0] if begin else 0.0)
+            found.can_improve = found.deployment != begin
+            return found
 
         def deployed(_: object) -> None:
             nonlocal whole
@@ -89,6 +103,7 @@ def relax(channel: Channel, task: Task, setup: Setup, seeds: tuple[Line, ...], e
         scip.on(SCIP_EVENTTYPE.NODEBRANCHED, "nodes", solved)
         scip.solve()
         found.bound = min(pool.duals.bound, -model.getDualbound()) if pool.bounds else pool.duals.bound
+        found.bound = max(found.bound, problem.outside)
         for mark, price in zip(problem.ties.marks, pool.duals.marks.tolist(), strict=True):
             if isinstance(mark, Move):
                 found.tolls[mark] = max(-price, 0.0) if mark.base == mark.end else -price

@@ -51,22 +51,30 @@ class CoupledWeek:
             if len(self._levels) == 1 and allowed == stations:
                 board.bound = min(board.bound, relaxation.bound)
             if relaxation.deployment or not stations:
-                better = self._meet_spill_limit(relaxation.deployment, relaxation.spill_price, seeds)
-                best = max(best, better, key=lambda round_: board.takings_of(round_).value)
+                other = self._meet_spill_limit(relaxation.deployment, relaxation.spill_price, seeds)
+                best = max(best, other, key=lambda round_: board.takings_of(round_).value)
         if relaxation.rotations <= SMALL_WEEK and not runner.over:
             runner.run(board.open([whole], board.lines, gives_plans=True, offset=0.0), Stage.DONE)
         elif stations:
             self._bound(stations, relaxation)
+        if relaxation.can_improve and (better := self._relax(whole, best, relaxation.deployment)).can_improve:
+            other = self._meet_spill_limit(better.deployment, 0.0, seeds)
+            best = max(best, other, key=lambda round_: board.takings_of(round_).value)
         runner.run(best, Stage.DONE)
 
-    def _relax(self, whole: Task, meanwhile: Round) -> Relaxation:
+    def _relax(self, whole: Task, meanwhile: Round, begin: Deployment | None = None) -> Relaxation:
         runner = self._runner
         if runner.over:
             return Relaxation()
         slower = 1.0 if len(self._levels) == 1 and whole.stations == self._stations else 0.4
         ends = runner.end_of(slower * BASES_SHARE), runner.end_of(LONGEST_BASES_SHARE)
-        future = runner.workers.submit(relax, whole, self._setup, self._board.lines, ends)
-        runner.run(meanwhile, Stage.BOUND, BASES_SHARE, beside=future)
+        future = runner.workers.submit(relax, whole, self._setup, (self._board.lines, begin), ends)
+        runner.run(
+            meanwhile,
+            (Stage.DONE if len(self._levels) == 1 else Stage.PROVE) if begin else Stage.IMPROVE,
+            BASES_SHARE,
+            beside=future,
+        )
         relaxation = future.result() if future.done() else Relaxation()
         self.records.append(relaxation.statistics)
         return relaxation

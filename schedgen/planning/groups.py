@@ -26,7 +26,7 @@ class Group:
     size: int = 0
     kin: int | None = None
     roams: bool = False
-    """A ferry takes it to its next base, and may be all that it flies."""
+    """Where its day ends is its next base, and a ferry may be all that it flies."""
     must_move: bool = False
     tolls: tuple[float, ...] = ()
     """Paid for each rotation, by its end, in place of the limits that tie days together."""
@@ -51,7 +51,10 @@ def free_groups(
         for base in kin.bases if day in kin.aircraft.days else ():
             group = _group(instance, kin.aircraft, day, base)
             size = min(len(kin.tails), stations.parking.get(base, len(kin.tails)) if kin.parks else len(kin.tails))
-            others = (end for end in kin.bases if kin.roam and instance.leg(base, end, kin.aircraft.type))
+            others = [end for end in kin.bases if kin.roam and end != base]
+            others = [
+                end for end in others if instance.leg(base, end, group.type.name) or not instance.settings.symmetric
+            ]
             group = replace(group, ends=(*group.ends, *others), tails=kin.tails, size=size, kin=number, roams=kin.roam)
             if size:
                 yield (

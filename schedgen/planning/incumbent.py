@@ -71,7 +71,7 @@ class Incumbent:
         return verdict
 
     def prove(self, bound: float) -> None:
-        """Record that no plan of the whole problem is worth more than this."""
-        if bound < self.bound:
+        """Record that no plan of the problem's rotations is worth more than this."""
+        if (bound := max(bound, self.problem.outside)) < self.bound:
             self.bound = bound
             self._changed(None)

@@ -64,7 +64,7 @@ def timed_value(problem: Problem, plan: Plan, context: Context) -> Verdict:
         if len(verdict.plan) != len(verdict.departures):
             return verdict
     plan, lines = verdict.plan, lines_of(context.brief.instance, problem, verdict.plan)
-    if problem.travel.level == Level.CHANGES and any(line.through for line in lines):
+    if problem.travel.has_changes and any(line.through for line in lines):
         connected = _connect(problem, plan, lines, met, context)
         return connected._replace(exact=connected.exact and verdict.exact)
     untimed, hoped, kept = untimed_value(problem, plan, context), *(_ties_value(problem, plan, m) for m in ({}, met))

@@ -26,6 +26,8 @@ class Quota(NamedTuple):
     price: float
     hard: bool = False
     pin: Steer | None = None
+    subject: object = None
+    """The flight to keep, by day, origin, destination and type; or the group that must move."""
 
 
 class Movement(NamedTuple):
@@ -100,11 +102,11 @@ class _Marker:
             self._number(pin, Quota(pin.flights, brief.stake, True, pin))
         for flight, count in brief.kept.items():
             if flight[0] in days:  # every flight is charged as if it were new, so keeping one saves the price twice
-                self._number(flight, Quota(count, 2 * brief.change_price))
+                self._number(flight, Quota(count, 2 * brief.change_price, subject=flight))
 
     def of_group(self, network: Network, group: Group, own: Rotations, stations: Stations | None) -> Iterator[Ints]:
         if group.must_move:
-            yield np.full(own.size, self._number(group, Quota(group.size, self._brief.stake, True)))
+            yield np.full(own.size, self._number(group, Quota(group.size, self._brief.stake, True, subject=group)))
         if stations and group.kin is not None:
             by_end = np.full(len(network.codes), NONE)
             for end in group.ends:

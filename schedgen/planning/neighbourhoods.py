@@ -12,7 +12,7 @@ from schedgen.planning.incumbent import Incumbent
 from schedgen.planning.judge import untimed_value
 from schedgen.planning.passengers import Takings
 from schedgen.planning.prices import Prices
-from schedgen.planning.problem import Plan, Problem, pose_problem, undominated
+from schedgen.planning.problem import OfferRules, Plan, Problem, pose_problem, undominated
 from schedgen.planning.root import solve_root
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.tree import search_core
@@ -63,7 +63,9 @@ def _what_is_left(problem: Problem, kept: Plan, candidates: Ints, context: Conte
     routes = [route.after(problem.fill(n, supply[n])[1]) for n, route in enumerate(problem.routes)]
     travel, rotations = dataclasses.replace(problem.travel, routes=routes), problem.rotations.take(candidates)
     reduce = context.options.uses("coefficient-reduction")
-    return undominated(pose_problem(groups, travel, problem.ties, rotations, problem.marked[candidates], reduce=reduce))
+    return undominated(
+        pose_problem(groups, travel, problem.ties, rotations, problem.marked[candidates], OfferRules(reduce))
+    )
 
 
 def _routes_flown(problem: Problem, rotations: Ints) -> Ints:

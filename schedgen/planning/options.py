@@ -10,6 +10,8 @@ TECHNIQUES = {
     "coefficient-reduction": "count no more seats on a route than it has passengers",
     "cuts": "min-cover facets as cutting planes",
     "mixes": "the same hull in extended form, during the search",
+    "enumeration": "list all rotations, where they are few enough; without it they are priced",
+    "smoothing": "prices, a first plan and bases for large problems, without an LP",
     "pool": "bring rotations into the first LP only as they pay",
     "fixing": "drop rotations and mixes whose reduced cost rules them out",
     "dive": "the depth-first diving heuristic",

@@ -5,12 +5,14 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from facets.store import FacetStore
 from schedgen.planning.brief import Brief
 from schedgen.planning.context import Context
+from schedgen.planning.generation import build_problem
 from schedgen.planning.incumbent import Incumbent, target
 from schedgen.planning.itineraries import routes_of
 from schedgen.planning.judge import Verdict
@@ -23,7 +25,7 @@ from schedgen.planning.problem import Problem
 from schedgen.planning.root import solve_root
 from schedgen.planning.search import improve, prove
 from schedgen.planning.statistics import Statistics
-from schedgen.planning.task import Task, build_problem
+from schedgen.planning.task import Task
 from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.workers import Channel
@@ -167,13 +169,21 @@ class _Turn:
         search.duals = prices.duals
         return best, prices
 
+    def _proved(self, level: Level, bound: float) -> None:
+        part = self._part
+        if level == part.task.levels[-1]:
+            part.standing = part.standing._replace(bound=min(bound, part.standing.bound))
+        self._channel.send(part.standing)
+
     def _incumbent(self, level: Level, context: Context) -> Incumbent:
         """The best plan of any level, as one to beat on this."""
         part, instance = self._part, context.brief.instance
         is_new = level not in part.searches
         if is_new:
             with part.statistics.timing("enumerate"):
-                problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds))
+                problem = build_problem(
+                    part.task, level, context, (*part.standing.lines, *part.seeds), partial(self._proved, level)
+                )
             part.searches[level] = _Search(problem, part.standing.bound)
             part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
             ways = problem.travel.usable({offer.service for offer in problem.offers})
@@ -182,15 +192,13 @@ class _Turn:
 
         def changed(found: tuple[str, Verdict] | None) -> None:
             search.bound = best.bound
-            if level == part.task.levels[-1]:
-                part.standing = part.standing._replace(bound=best.bound)
             if found:
                 source, verdict = found
                 lines = lines_of(instance, search.problem, verdict.plan)
                 timed = (line._replace(departures=own) for line, own in zip(lines, verdict.departures, strict=False))
                 part.standing = part.standing._replace(takings=verdict.takings, lines=tuple(timed) or lines)
                 part.statistics.plans_found[source] += 1
-            self._channel.send(part.standing)
+            self._proved(level, best.bound)
 
         best = Incumbent(
             search.problem, context, part.standing.takings, min(search.bound, part.standing.bound), changed

@@ -1,5 +1,6 @@
 """Planning as a choice among rotations: the seats that each offers, and the marks that it carries."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from schedgen.planning.groups import Group
 from schedgen.planning.itineraries import Route
 from schedgen.planning.marks import Ties
 from schedgen.planning.rotations import Rotations
-from schedgen.planning.trips import Level, Travel
+from schedgen.planning.trips import Travel
 
 Plan: TypeAlias = tuple[int, ...]
 """The rotation of each aircraft that flies, in ascending order."""
@@ -27,6 +28,14 @@ class Offer(NamedTuple):
     passenger_cost: float
     """For a passenger on two flights."""
     seats: int
+
+
+class OfferRules(NamedTuple):
+    """`reduce` is coefficient reduction: no offer has more seats than passengers who could use it."""
+
+    reduce: bool
+    up_to: int = 0
+    """Also list the offers that no rotation makes yet, for up to this many trips on a service."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,8 @@ class Problem:
     every_order: bool = False
     """Whether rotations that differ only in their times are all there."""
     fixed: Plan = ()
+    outside: float = -math.inf
+    """If rotations were priced and some left out: the most that a plan with one of those can be worth."""
 
     @property
     def routes(self) -> Sequence[Route]:
@@ -77,7 +88,7 @@ class Problem:
     @property
     def timed(self) -> bool:
         """Whether a plan's true value depends on its times."""
-        return self.ties.timed or (self.travel.level == Level.CHANGES and bool(self.linked))
+        return self.ties.timed or self.travel.has_changes
 
     @property
     def plain(self) -> bool:
@@ -131,45 +142,55 @@ class Problem:
             offered=renumber[self.offered[rows]],
             marked=self.marked[rows],
             source=rows,
+            outside=-math.inf if fixed else self.outside,
             fixed=tuple(np.searchsorted(rows, fixed).tolist()),
         )
 
 
 def pose_problem(
-    groups: Sequence[Group], travel: Travel, ties: Ties, rotations: Rotations, marked: Ints, *, reduce: bool
+    groups: Sequence[Group], travel: Travel, ties: Ties, rotations: Rotations, marked: Ints, offers: OfferRules
 ) -> Problem:
-    """Work out the offers. `reduce` is coefficient reduction: none has more seats than passengers who could use it."""
+    """Work out the offers."""
     served = packed(travel.services_of[rotations.trips].reshape(rotations.size, -1 if rotations.size else 1))
     times = (served[:, :, None] == served[:, None, :]).sum(axis=2, dtype=np.int8)
     served[:, 1:][served[:, 1:] == served[:, :-1]] = NONE
-    demand = np.array([*(sum(travel.routes[route].demand for route in users) for users in travel.users), 0])[served]
-    seats = times * np.array([group.type.seats for group in groups], dtype=int)[rotations.group, None]
-    if reduce:
-        seats = np.minimum(seats, demand)
-    costs, cost_rank = np.unique([2.0 * group.type.cost_per_passenger for group in groups], return_inverse=True)
-    most = int(seats.max(initial=0))
+    demands = np.array([*(sum(travel.routes[route].demand for route in users) for users in travel.users), 0])
+    sizes = np.array([group.type.seats for group in groups], dtype=int)
+    costs, ranks = np.unique([2.0 * group.type.cost_per_passenger for group in groups], return_inverse=True)
+    most = int(sizes.max(initial=0)) * max(offers.up_to, int(times.max(initial=0)))
     shape = len(travel.users), len(costs), most + 1
-    real = demand > 0
-    ranks = np.broadcast_to(cost_rank[rotations.group, None], served.shape)
-    keys = (served[real].astype(np.int64) * shape[1] + ranks[real]) * shape[2] + most - seats[real]
-    distinct, numbers = np.unique(keys, return_inverse=True)
+
+    def keys(services: Ints, group: Ints, flown: Ints) -> Ints:
+        seats: Ints = np.minimum(flown * sizes[group], demands[services] if offers.reduce else most)
+        return np.ravel_multi_index((services, ranks[group], most - seats), shape) if len(seats) else seats
+
+    real = demands[served] > 0
+    made = keys(served[real], np.broadcast_to(rotations.group[:, None], served.shape)[real], times[real])
+    kinds = np.array(list({group.type: number for number, group in enumerate(groups)}.values()), dtype=int)
+    possible = keys(
+        *(axis.ravel() for axis in np.meshgrid(np.flatnonzero(demands), kinds, 1 + np.arange(offers.up_to)))
+    )
+    distinct = np.union1d(made, possible)
     offered = np.full(served.shape, NONE, dtype=np.int32)
-    offered[real] = numbers
+    offered[real] = np.searchsorted(distinct, made)
     columns = (column.tolist() for column in np.unravel_index(distinct, shape)) if len(distinct) else ()
-    offers = [Offer(service, float(costs[rank]), most - fewer) for service, rank, fewer in zip(*columns, strict=True)]
-    return Problem(groups, travel, ties, offers, rotations, packed(offered), marked, np.arange(rotations.size), True)
+    listed = [Offer(service, float(costs[rank]), most - fewer) for service, rank, fewer in zip(*columns, strict=True)]
+    return Problem(groups, travel, ties, listed, rotations, packed(offered), marked, np.arange(rotations.size), True)
 
 
 def undominated(problem: Problem, preferred: Sequence[int] = (), *, every_order: bool = False) -> Problem:
     """Keep the rotations that can pay, and of a group's that have the same offers and marks, the cheapest."""
+    rows = np.arange(problem.rotations.size) if every_order else cheapest(problem, preferred)
+    return replace(problem.restricted(rows[_can_pay(problem)[rows]]), every_order=every_order)
+
+
+def cheapest(problem: Problem, preferred: Sequence[int] = ()) -> Ints:
+    """Of each group's rotations that have the same offers and marks, the cheapest."""
     rotations = problem.rotations
-    rows = np.arange(rotations.size)
-    if not every_order:
-        others = ~np.isin(rows, preferred)
-        rows = np.lexsort((others, rotations.cost.round(6), *problem.marked.T, *problem.offered.T, rotations.group))
-        keys = np.column_stack((rotations.group, problem.offered, problem.marked))[rows]
-        rows = rows[np.append(True, np.any(keys[1:] != keys[:-1], axis=1))[: len(rows)]]
-    return replace(problem.restricted(np.sort(rows[_can_pay(problem)[rows]])), every_order=every_order)
+    others = ~np.isin(np.arange(rotations.size), preferred)
+    rows = np.lexsort((others, rotations.cost.round(6), *problem.marked.T, *problem.offered.T, rotations.group))
+    keys = np.column_stack((rotations.group, problem.offered, problem.marked))[rows]
+    return np.sort(rows[np.append(True, np.any(keys[1:] != keys[:-1], axis=1))[: len(rows)]])
 
 
 def _can_pay(problem: Problem) -> Mask:
@@ -178,7 +199,7 @@ def _can_pay(problem: Problem) -> Mask:
     offers = np.array([problem.travel.most(o.service, o.seats, o.passenger_cost, bonus) for o in problem.offers])
     marks = np.array([ties.quotas[mark].price if mark in ties.quotas else 0.0 for mark in range(len(ties.marks))])
     roams = np.array([group.roams for group in problem.groups], dtype=bool)[rotations.group]
-    pays: Mask = (problem.worth(offers, marks) > 0) | (roams & (rotations.ferries > 0))
+    pays: Mask = (problem.worth(offers, marks) > 0) | (roams & (rotations.end != rotations.path[:, 0]))
     return pays
 
 

@@ -1,6 +1,7 @@
 """The root relaxation over all rotations, tightened by min-cover cuts until none is violated."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
@@ -12,10 +13,15 @@ from schedgen.planning.dive import Dive
 from schedgen.planning.incumbent import Incumbent
 from schedgen.planning.model import PathModel
 from schedgen.planning.pool import RotationPool
-from schedgen.planning.prices import Core, Prices
+from schedgen.planning.prices import Core, Duals, Prices
 from schedgen.planning.problem import Plan, Problem
+from schedgen.planning.rounding import round_rotations
+from schedgen.planning.smoothed import SmoothedDual
+from schedgen.solver.deadline import OutOfTime
 from schedgen.solver.scip import Scip
 
+SMOOTH_FROM = 25_000
+"""Rotations. With fewer, the LP takes a few seconds at most, and its prices are exact."""
 LARGEST_SET = 4
 """Of routes under one cut. In neighbourhoods and in the tree, only pairs repay their time."""
 SETTINGS = {
@@ -31,6 +37,14 @@ SETTINGS = {
 def solve_root(best: Incumbent, context: Context) -> Prices:
     """Prove a bound, dive for a plan, and return the LP's prices."""
     problem = best.problem
+    if _smooths(problem, context):
+        dual = SmoothedDual(problem, context.deadline)
+        prices = Prices(problem, Duals(dual.cool(), np.zeros(len(problem.ties.marks))))
+        best.prove(prices.bound)
+        with suppress(OutOfTime):
+            best.offer(round_rotations(dual), "rounding")
+        if problem.plain:
+            return prices
     with Scip(context.deadline, context.options.seed) as scip:
         paths, pool = root_model(scip, problem, best.plan, context, (lambda _: None) if problem.plain else best.prove)
         if context.options.uses("dive"):
@@ -43,6 +57,23 @@ def solve_root(best: Incumbent, context: Context) -> Prices:
     prices = Prices(problem, pool.duals)
     best.prove(prices.bound)
     return prices
+
+
+def root_duals(problem: Problem, context: Context, before: Duals | None) -> Duals:
+    """Prices alone, for a problem that is still growing. `before` are those that it had."""
+    if problem.plain and _smooths(problem, context, SMOOTH_FROM // 10):
+        dual = SmoothedDual(problem, context.deadline, before and before.offers)
+        return Duals(dual.cool(first=1 if before else 0), np.zeros(0))
+    with Scip(context.deadline, context.options.seed) as scip:
+        pool = root_model(scip, problem, (), context, lambda _: None)[1]
+        scip.solve()
+    context.deadline.check()
+    return pool.duals
+
+
+def _smooths(problem: Problem, context: Context, least: int = 0) -> bool:
+    apart = not (problem.linked or problem.ties.stations or problem.fixed)
+    return context.options.uses("smoothing") and apart and problem.rotations.size > (least or SMOOTH_FROM)
 
 
 def root_model(

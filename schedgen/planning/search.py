@@ -14,9 +14,11 @@ SMALL_CORES = ((400, 20), (900, 200))
 LARGE_CORE = (1800, 200)
 """Rotations, and the nodes spent on them."""
 LARGEST_TREE = 30_000
-"""With more rotations left than this, neighbourhoods go on until they stop paying: a tree would hardly move."""
+"""With more rotations left than this, neighbourhoods go on: a tree would hardly move."""
 NEIGHBOURHOOD_AIRCRAFT = (8, 20)
-PATIENCE, LINKED_PATIENCE, LONG_PATIENCE = 6, 40, 300
+GROWTH = 10
+"""Failures in a row for which a neighbourhood gets one more aircraft."""
+PATIENCE, LINKED_PATIENCE = 6, 40
 """Neighbourhoods in a row that may fail."""
 
 
@@ -62,14 +64,16 @@ def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context) ->
         while context.options.uses("neighbourhoods") and not best.settled and not context.deadline.passed:
             if failures >= _patience(best, prices):
                 break
-            size = int(random.integers(*NEIGHBOURHOOD_AIRCRAFT)) // (1 if best.problem.plain else 2) or 1
+            size = (int(random.integers(*NEIGHBOURHOOD_AIRCRAFT)) + failures // GROWTH) // (
+                1 if best.problem.plain else 2
+            ) or 1
             failures = 0 if replan_some(best, prices, context, random, size) else failures + 1
 
 
-def _patience(best: Incumbent, prices: Prices) -> int:
+def _patience(best: Incumbent, prices: Prices) -> float:
     """Where routes are linked the tree is slow, and neighbourhoods are worth more tries."""
-    if _rotations_left(best, prices) > LARGEST_TREE:
-        return LONG_PATIENCE
+    if _rotations_left(best, prices) > LARGEST_TREE and best.problem.aircraft.sum() > NEIGHBOURHOOD_AIRCRAFT[1]:
+        return math.inf
     return LINKED_PATIENCE if best.problem.linked and best.problem.rotations.size > LARGE_CORE[0] else PATIENCE
 
 

@@ -15,6 +15,7 @@ class Statistics:
     itineraries: int = 0
     bound_before_cuts: float | None = None
     bound_after_cuts: float | None = None
+    pricing_rounds: int = 0
     cuts: int = 0
     via_cuts: int = 0
     polyhedra_computed: int = 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -21,22 +21,24 @@ class Level(IntEnum):
     THROUGH = 1
     """With via flights, on one aircraft out and back."""
     CHANGES = 2
-    """On any two flights that meet. The model ignores times, so it is a relaxation."""
+    """On any flight, or two that meet, each way. The model ignores times, so with via flights it is a relaxation."""
 
 
 class Trip(NamedTuple):
-    """From home to abroad and back: direct, through another home airport each way, or as a triangle."""
+    """From home to abroad and back: direct, through another home airport each way, or as a triangle. Or one leg."""
 
     day: int
     home: str
     abroad: str
     stop_out: str | None = None
     stop_back: str | None = None
+    one_way: Literal["out", "back"] | None = None
 
     @property
     def legs(self) -> list[tuple[str, str]]:
         """Its legs, from home."""
-        return list(pairwise(a for a in (self.home, self.stop_out, self.abroad, self.stop_back, self.home) if a))
+        legs = list(pairwise(a for a in (self.home, self.stop_out, self.abroad, self.stop_back, self.home) if a))
+        return [legs[self.one_way == "back"]] if self.one_way else legs
 
     @property
     def markets(self) -> list[tuple[tuple[int, str, str], int]]:
@@ -76,13 +78,19 @@ class Travel:
                 by_cabin.setdefault(cabin, set()).add(itinerary.route)
         return [sorted({r for cabin in cabins for r in by_cabin.get(cabin, ())}) for cabins in self.cabins_of]
 
+    @cached_property
+    def has_changes(self) -> bool:
+        """Whether some itinerary needs two flights that may not connect."""
+        return any(len(itinerary.cabins) > 1 for itinerary in self.itineraries)
+
     def most(self, service: int, seats: int, passenger_cost: float, bonus: float = 0.0) -> float:
         """The most that those seats can add to any plan, if each passenger is worth `bonus` more."""
         cabins, users = len(self.cabins_of[service]), self.users[service]
-        if service < len(self.routes) and len(users) == 1 and cabins == 1 and not bonus:
+        round_trip = self.level < Level.CHANGES
+        if service < len(self.routes) and len(users) == 1 and round_trip and not bonus:
             return float(self.routes[service].earnings(passenger_cost)[: seats + 1][-1])
         # Seats on one leg can complete round trips whose other half is flown elsewhere, at another passenger cost.
-        each, cost = seats * ((cabins + 1) // 2), passenger_cost if cabins == 1 else 0.0
+        each, cost = seats * ((cabins + 1) // 2), passenger_cost if round_trip else 0.0
         worths = np.concatenate([[], *(self.routes[route].worths[:each] for route in users)])
         return float(np.maximum(np.sort(worths)[-seats * cabins :] + bonus - cost, 0).sum())
 
@@ -149,6 +157,8 @@ def _trips(brief: Brief, day: int, wanted: Collection[tuple[int, str, str]], lev
             has_demand = (day, home, abroad) in wanted
             if has_demand or empty_legs or frozenset((home, abroad)) in pinned:
                 yield Trip(day, home, abroad)
+                if level == Level.CHANGES and not instance.settings.symmetric:
+                    yield from (Trip(day, home, abroad, one_way="out"), Trip(day, home, abroad, one_way="back"))
             for stop in stopovers(brief, Route(day, home, abroad, ())) if level > Level.DIRECT else ():
                 if stop in homes and (has_demand or (empty_legs and (day, stop, abroad) in wanted)):
                     yield Trip(day, home, abroad, stop, stop)

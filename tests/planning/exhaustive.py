@@ -108,7 +108,21 @@ class Exhaustive:
         after = (Hop(base, last, True),) if (last := aircraft.return_to or end) != base else ()
         tours = {tour for tour, _, _ in self._tours(day, base, self.instance.settings.max_round_trips, 1)}
         lines = [before + tour + after if tour or base != end else () for tour in sorted(tours)]
-        return [line for line in lines if self.timings(aircraft, day, base, line)]
+        for path in () if self.instance.settings.symmetric else self._open_paths(day, base):
+            lines += [before + path + after] if path[-1].destination == base else [path] * (path[-1].destination == end)
+        return [line for line in dict.fromkeys(lines) if self.timings(aircraft, day, base, line)]
+
+    def _open_paths(self, day, base):
+        paths = [()]
+        for leg in range(2 * self.instance.settings.max_round_trips):
+            onward = (
+                (path, out)
+                for path in paths
+                for out, _, via in self._trips(day, path[-1].destination if path else base)
+                if not via
+            )
+            paths = [path + out for path, out in onward]
+            yield from paths if leg % 2 else ()
 
     def _tours(self, day, here, trips, vias):
         """Each run of round trips from here, with the trips and via flights that are left."""

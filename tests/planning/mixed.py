@@ -13,14 +13,26 @@ from schedgen.domain.maintenance import Check
 from schedgen.domain.steering import Steer
 from tests.builders import MONDAY
 
-RULES = ("via", "bases", "reposition", "rental", "contracts", "limits", "airports", "slots", "checks", "steering")
+RULES = (
+    "via",
+    "bases",
+    "reposition",
+    "rental",
+    "contracts",
+    "limits",
+    "airports",
+    "slots",
+    "checks",
+    "steering",
+    "open",
+)
 HOMES, RESORTS = ("G", "H"), ("A", "B")
 
 
 def mixed_instance(seed, rules):
     """Two home airports, two abroad and two aircraft, with the named rules in force."""
     pick = random.Random(seed)
-    days = (0, 1) if {"bases", "reposition", "limits"} & set(rules) else (0,)
+    days = (0, 1) if {"bases", "reposition", "limits", "open"} & set(rules) else (0,)
     airports = {c: Airport(c, True, "UTC", 60 * pick.choice([6, 7]), 60 * pick.choice([17, 18]), 60, 60) for c in HOMES}
     airports |= {code: Airport(code, False, "UTC", turnaround=60, connect=60) for code in RESORTS}
     types = {"S": AircraftType("S", 100), "L": AircraftType("L", 160, cost_per_passenger=pick.choice([0, 0, 3]))}
@@ -134,3 +146,14 @@ def _with_steering(instance, pick):
     pinned, forbidden = pick.sample([(home, resort) for home in HOMES for resort in RESORTS], 2)
     pin = Steer("pin", 0, *pinned[:: pick.choice([1, -1])], departure=pick.choice([None, 660, 720]))
     return replace(instance, steering=(pin, Steer("forbid", 0, *forbidden, pick.choice([None, "S", "L"]))))
+
+
+def _with_open(instance, pick):
+    """One home airport is open so briefly that an aircraft can hardly leave it and be back."""
+    instance = _airport(instance, "G", opens=600, closes=pick.choice([720, 840, 900]))
+    for tail in (tail for tail, aircraft in instance.fleet.items() if not aircraft.rent):
+        instance = _aircraft(instance, tail, base=None)
+    trips = 1 if instance.via or instance.settings.max_total_spill else pick.choice([1, 1, 2])
+    return replace(
+        instance, settings=replace(instance.settings, symmetric=False, reposition=True, max_round_trips=trips)
+    )

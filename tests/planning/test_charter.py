@@ -190,3 +190,13 @@ def test_a_dearer_passenger_cost_gives_the_market_to_another_type():
     instance = case([("G", "A", 100, 50)], Aircraft("P", "T", "G"), Aircraft("Q", "U", "G"), types=types)
     result = solve(replace(instance, legs=instance.legs | {("G", "A", "U"): Leg(120, 1400)}))
     assert (set(result.flights["type"]), result.profit) == ({"U"}, 5000 - 2800 - 200)
+
+
+@pytest.mark.parametrize(("symmetric", "flown"), [(True, ["HAH"] * 2), (False, ["GAH", "GAH", "HAG", "HAG"])])
+def test_rotations_that_are_not_symmetric_may_end_at_another_home(symmetric, flown):
+    """No aircraft can leave G and be back while it is open, but one can leave it and another come."""
+    markets = [Market(day, origin, "A", 100, 50) for day in (0, 1) for origin in "GH"]
+    fleet = [Aircraft(tail, "T", days=frozenset({0, 1})) for tail in "PQ"]
+    settings = {"reposition": True, "symmetric": symmetric, "max_round_trips": 1}
+    result = solve(case(markets, *fleet, airports=[home("G", 600, 700)], settings=settings))
+    assert (result.status, stops(result), result.profit) == ("optimal", flown, 3000 * len(flown))

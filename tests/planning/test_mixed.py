@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from schedgen import InfeasibleError, solve
-from schedgen.planning import coupled, search, task
+from schedgen.planning import coupled, generation, search
 from tests.planning.exhaustive import Exhaustive
 from tests.planning.mixed import RULES, mixed_instance
 
@@ -32,8 +32,11 @@ def assert_best(instance, **options):
 def test_each_rule_alone_changes_the_optimum_and_matches_brute_force(rule):
     instances = [mixed_instance(seed, [rule]) for seed in range(10)]
     plain = [mixed_instance(seed, []) for seed in range(10)]
-    if rule in ("via", "reposition"):  # these come with demand of their own
-        plain = [replace(i, via=frozenset(), settings=replace(i.settings, reposition=False)) for i in instances]
+    if rule in ("via", "reposition", "open"):  # these come with other changes
+        plain = [
+            replace(i, via=frozenset(), settings=replace(i.settings, reposition=rule == "open", symmetric=True))
+            for i in instances
+        ]
     assert [round(assert_best(instance), 2) for instance in instances] != [solve(i).profit for i in plain]
 
 
@@ -58,7 +61,7 @@ def test_no_technique_changes_the_optimum_with_via_flights(without):
 )
 def test_the_methods_for_large_weeks_give_true_bounds(rules, monkeypatch):
     monkeypatch.setattr(coupled, "SMALL_WEEK", 0)
-    monkeypatch.setattr(task, "EVERY_ORDER", 0)
+    monkeypatch.setattr(generation, "EVERY_ORDER", 0)
     monkeypatch.setattr(search, "SMALL_CORES", ((3, 1),))
     monkeypatch.setattr(search, "LARGE_CORE", (6, 1))
     close = 0

@@ -4,10 +4,10 @@ import dataclasses
 
 import pytest
 
-from schedgen import InputError, solve
+from schedgen import solve
 from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType
-from schedgen.planning import rotations
+from schedgen.planning import catalogue
 from tests.builders import abroad, home, random_instance, tiny
 from tests.oracle import brute_force
 
@@ -92,7 +92,9 @@ def test_passenger_costs_are_paid_each_way_and_nobody_flies_at_a_loss():
     assert result.profit == 60 * 70 - 2000
 
 
-def test_too_many_rotations_are_refused_with_a_way_out(monkeypatch):
-    monkeypatch.setattr(rotations, "MOST_ROTATIONS", 5)
-    with pytest.raises(InputError, match="lower max_round_trips"):
-        solve(random_instance(1))
+def test_too_many_rotations_are_priced_instead(monkeypatch):
+    listed = solve(random_instance(1))
+    monkeypatch.setattr(catalogue, "MOST_LISTED", 5)
+    priced = solve(random_instance(1))
+    assert (priced.status, priced.profit) == ("optimal", pytest.approx(listed.profit))
+    assert priced.summary["stages"]["pricing_rounds"] > listed.summary["stages"]["pricing_rounds"] == 0

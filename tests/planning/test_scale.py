@@ -1,0 +1,85 @@
+"""The methods for large problems, forced on small ones."""
+
+import math
+import random
+
+import pytest
+
+from schedgen import InfeasibleError, read_instance, solve
+from schedgen.planning import coupled, deploying, pricing, root
+from tests.builders import INSTANCES
+from tests.planning.exhaustive import Exhaustive
+from tests.planning.mixed import mixed_instance
+from tests.planning.test_mixed import assert_best, mixed
+from tests.planning.test_optimum import medium
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_pricing_and_enumeration_give_the_same_relaxation_and_optimum(seed, monkeypatch):
+    instance, optimum = medium(seed)
+    relaxation, proved = solve(instance).summary["stages"]["bound_after_cuts"], []
+    monkeypatch.setattr(pricing, "NEW", 2)
+    search = pricing.Pricing.__init__
+    monkeypatch.setattr(pricing.Pricing, "__init__", lambda self, *given: search(self, *given[:2], proved.append))
+    result = solve(instance, without=["enumeration"])
+    assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=0.02))
+    assert min(proved) == pytest.approx(relaxation, rel=1e-5)
+    assert result.summary["stages"]["pricing_rounds"] > 1
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_pricing_matches_brute_force_under_mixed_rules(seed):
+    assert_best(mixed(seed, 3), without=["enumeration"])
+
+
+def narrow(monkeypatch, width):
+    for name, value in {"WIDTH": width, "NEW": 1, "KEPT": 0}.items():
+        monkeypatch.setattr(pricing, name, value)
+
+
+@pytest.mark.parametrize("width", [2, 30])
+def test_the_bound_holds_over_rotations_that_were_never_generated(width, monkeypatch):
+    narrow(monkeypatch, width)
+    unproved = 0
+    for seed in range(100, 112):
+        (instance, optimum), seen = medium(seed), []
+        result = solve(instance, without=["enumeration"], progress=seen.append)
+        assert all(step.profit - 0.02 <= optimum <= step.bound + 0.02 for step in seen)
+        unproved += result.profit < optimum - 1
+    assert unproved
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_it_holds_under_mixed_rules_too(seed, monkeypatch):
+    narrow(monkeypatch, random.Random(seed).choice([1, 3, 8]))
+    instance, seen = mixed(seed, 3), []
+    best = Exhaustive(instance).best_value()
+    try:
+        solve(instance, without=["enumeration"], progress=seen.append)
+    except InfeasibleError as error:
+        assert best == -math.inf or not error.proved  # noqa: PT017
+    assert all(step.bound >= best - 0.02 for step in seen)
+
+
+def test_smoothing_comes_near_the_lp_and_rounds_to_a_good_plan(monkeypatch):
+    instance, seen = read_instance(INSTANCES / "monday"), []
+    relaxation = solve(instance).summary["stages"]["bound_after_cuts"]
+    monkeypatch.setattr(root, "SMOOTH_FROM", 1)
+    result = solve(instance, progress=seen.append, time_limit=600)
+    assert (result.status, result.profit) == ("optimal", 714_451)
+    assert relaxation - 0.02 <= next(step.bound for step in seen if step.bound < 2 * relaxation) < 1.002 * relaxation
+    assert result.summary["stages"]["plans_found"]["rounding"] == 1
+
+
+@pytest.mark.parametrize("rules", [["bases"], ["bases", "rental"], ["bases", "via"], ["bases", "contracts", "checks"]])
+def test_smoothed_bases_keep_the_parking_and_give_true_bounds(rules, monkeypatch):
+    monkeypatch.setattr(deploying, "SMOOTH_FROM", 0)
+    monkeypatch.setattr(deploying, "PATIENCE", 2)
+    monkeypatch.setattr(coupled, "SMALL_WEEK", 0)
+    found = 0
+    for seed in range(5):
+        instance = mixed_instance(seed, rules)
+        best, result = Exhaustive(instance).best_value(), solve(instance)
+        assert result.summary["value"] - 0.02 <= best <= result.bound + 0.02
+        found += result.summary["value"] > best - 0.02
+    assert found >= 3
