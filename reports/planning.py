@@ -1,56 +1,143 @@
-"""Time `schedgen solve` on the bundled instances, each with an empty facet store, and rewrite planning.md's table."""
+"""The planning benchmark. It rewrites the tables of planning.md, and planning.png.
 
-import json
-import os
+usage: python -m reports.planning [PART...]      the parts are targets, peers, techniques and scale
+"""
+
+import math
+import re
+import statistics
 import sys
 import tempfile
-import time
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-import psutil
+from matplotlib.figure import Figure
 
-ROOT = Path(__file__).parent.parent
-TIME_LIMITS = {"paper-example": 60, "monday": 60, "saturday": 60, "week": 120}
-TIME_LIMITS |= {"week-free": 120, "thursday-via": 120, "saturday-via": 120, "week-free-via": 300}
-HEADER = (
-    "| Instance | Rotations | Bound before cuts | After cuts | Profit | Proved bound | Gap | Seconds | Memory |\n"
-    "|---|---|---|---|---|---|---|---|---|\n"
-)
+from reports.generator import write_instance
+from reports.plain_model import write_plain_model
+from reports.runs import Run, run
+from reports.solvers import SOLVERS
+from schedgen.planning.options import TECHNIQUES
+
+PAGE, INSTANCES = Path(__file__).with_suffix(".md"), Path(__file__).parent.parent / "instances"
+TARGETS = {"week": 60, "week-free": 120, "thursday-via": 120, "saturday-via": 120, "week-free-via": 300}
+BUNDLED = ("monday", "saturday", "week", "week-free", "thursday-via", "saturday-via", "week-free-via", "saturday-x4")
+FRESH = {"seed-21": (21, 0.6, "6"), "seed-22": (22, 1.0, "6"), "seed-23": (23, 0.6, "1234567")}
+PEER_SECONDS, TECHNIQUE_SECONDS, SCALE_SECONDS = 40, 15, 300
+SIZES, SCALE_SEED, SCALE_GAP = (1, 2, 4, 7, 10), 24, 0.01
+COLOURS = dict(zip(SOLVERS, ("#0072b2", "#e69f00", "#009e73", "#cc79a7"), strict=True))
 
 
-def measure(name: str, time_limit: int) -> str:
-    """One row of the table. Memory is the peak resident size of all the command's processes together."""
-    with tempfile.TemporaryDirectory() as scratch:
-        arguments = ["solve", str(ROOT / "instances" / name), "--out", f"{scratch}/plan", f"--time-limit={time_limit}"]
-        start, peak = time.monotonic(), 0
-        run = psutil.Popen(
-            [sys.executable, "-m", "schedgen", *arguments], env=os.environ | {"SCHEDGEN_CACHE_DIR": scratch}
+class Benchmark:
+    """Each part gives the lines of its table. The best-known profit of an instance is the best of any run so far."""
+
+    def __init__(self, scratch: Path) -> None:
+        self._scratch, self._best = scratch, dict[str, float]()
+        self._paths = {name: INSTANCES / name for name in BUNDLED}
+        self._paths |= {name: write_instance(scratch / name, *shape) for name, shape in FRESH.items()}
+
+    def targets(self) -> Iterator[str]:
+        """Longer runs on the hard instances."""
+        yield _head("Instance", "Time limit", "Profit", "Proved bound", "Gap", "Seconds", "Memory")
+        for name, limit in TARGETS.items():
+            own = self._run("schedgen", name, limit)
+            yield _row(name, limit, f"{own.profit:,.0f}", f"{own.steps[-1][2]:,.0f}", *_ending(own))
+
+    def peers(self) -> Iterator[str]:
+        """All solvers on all instances."""
+        runs, ratios, worse = {}, {}, []
+        yield _head(
+            "Instance", "Solver", "Seconds to 2%", "Seconds to 0.1%", "Profit", "Proved gap", "Seconds", "Memory"
         )
-        while run.poll() is None:
-            with suppress(psutil.Error):
-                peak = max(peak, sum(process.memory_info().rss for process in (run, *run.children(recursive=True))))
-            time.sleep(0.1)
-        seconds = time.monotonic() - start
-        summary = json.loads(Path(scratch, "plan", "summary.json").read_text())
-    stages = summary["stages"]
-    figures = [
-        *(stages[key] for key in ("rotations", "bound_before_cuts", "bound_after_cuts")),
-        summary["profit"],
-        summary["bound"],
-    ]
-    gap = f"{summary['gap']:.3%}" if summary["gap"] else "optimal"
-    cells = (
-        name,
-        *("" if figure is None else f"{figure:,.0f}" for figure in figures),
-        gap,
-        f"{seconds:.1f}",
-        f"{peak / 2**20:.0f} MB",
-    )
-    return f"| {' | '.join(cells)} |\n"
+        for name, path in self._paths.items():
+            write_plain_model(path, self._scratch / f"{name}.npz")
+            runs[name] = {solver: self._run(solver, name, PEER_SECONDS) for solver in SOLVERS}
+            ours, *peers = (min(own.reached(0.999 * self._best[name]), own.limit) for own in runs[name].values())
+            ratios[name] = min(peers) / ours
+            worse += [name] * (runs[name]["schedgen"].profit < max(own.profit for own in runs[name].values()) - 0.5)
+            for solver, own in runs[name].items():
+                times = (_seconds(own.reached(share * self._best[name])) for share in (0.98, 0.999))
+                yield _row(name * (solver == "schedgen"), solver, *times, f"{own.profit:,.0f}", *_ending(own))
+        _plot(runs, self._best)
+        direct = [ratio for name, ratio in ratios.items() if "via" not in name]
+        yield (
+            f"\nschedgen is within 0.1% **{statistics.geometric_mean(ratios.values()):.1f} times sooner** than the"
+            f" fastest peer (geometric mean), and {statistics.geometric_mean(direct):.1f} times on the instances"
+            f" without via flights. In the end a peer's plan is better on {', '.join(worse) or 'no instance'}.\n"
+        )
+
+    def techniques(self) -> Iterator[str]:
+        """Each technique off in turn."""
+        names = "monday", "saturday", "seed-21"
+        yield _head("Without", *names)
+        for without in (), *((name,) for name in TECHNIQUES if name != "smoothing"), ("cuts", "mixes"):
+            runs = {name: self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names}
+            yield _row(", ".join(without) or "(nothing)", *(self._two_times(name, own) for name, own in runs.items()))
+        names_large = "saturday-x4", "week-free"
+        yield "\n" + _head("Without", *names_large)
+        for without in (), ("smoothing",):
+            large = (self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names_large)
+            yield _row(", ".join(without) or "(nothing)", *(f"{own.profit:,.0f}, gap {own.gap:.2%}" for own in large))
+
+    def scale(self) -> Iterator[str]:
+        """Ever larger days."""
+        yield _head("Instance", "Markets", "Aircraft", "Seconds to a first plan", "Proved gap", "Seconds", "Memory")
+        sized = {f"size {size}": write_instance(self._scratch / f"size-{size}", SCALE_SEED, size) for size in SIZES}
+        for name, path in (sized | {"saturday-x4": INSTANCES / "saturday-x4"}).items():
+            own = run("schedgen", path, SCALE_SECONDS, SCALE_GAP)
+            counts = (len((path / f"{table}.csv").read_text().splitlines()) - 1 for table in ("demand", "fleet"))
+            yield _row(name, *counts, _seconds(own.reached(1)), *_ending(own))
+
+    def _run(self, solver: str, name: str, limit: float, *options: object) -> Run:
+        own = run(solver, self._paths[name] if solver == "schedgen" else self._scratch / f"{name}.npz", limit, *options)
+        self._best[name] = max(self._best.get(name, 0), own.profit)
+        return own
+
+    def _two_times(self, name: str, own: Run) -> str:
+        proof = f"gap {own.gap:.2%}" if own.gap else _seconds(own.seconds)
+        return f"{_seconds(own.reached(0.999 * self._best[name]))}; {proof}"
+
+
+def _plot(runs: Mapping[str, Mapping[str, Run]], best: Mapping[str, float]) -> None:
+    figure = Figure(figsize=(12, 8), layout="constrained")
+    grid = list(figure.subplots(3, 4, sharex=True, sharey=True).flat)
+    for axes, (name, own) in zip(grid, runs.items(), strict=False):
+        for solver, found in own.items():
+            seconds = [*(max(step[0], 0.1) for step in found.steps), PEER_SECONDS]
+            profits = [*(step[1] for step in found.steps), found.profit]
+            short = [max(100 * (1 - profit / best[name]), 0.01) for profit in profits]
+            axes.step(seconds, short, where="post", label=solver, color=COLOURS[solver])
+        axes.axhline(0.1, color="grey", linestyle=":")
+        axes.set(title=name, xscale="log", yscale="log", xlim=(0.1, PEER_SECONDS), ylim=(0.008, 120))
+    for axes in grid[len(runs) :]:
+        axes.axis("off")
+    figure.legend(*grid[0].get_legend_handles_labels(), loc="lower right", bbox_to_anchor=(0.95, 0.12))
+    figure.supxlabel("Seconds")
+    figure.supylabel("Short of the best-known profit, in % (0.01 or less at the bottom)")
+    figure.savefig(PAGE.with_suffix(".png"), dpi=90)
+
+
+def _ending(own: Run) -> tuple[str, str, str]:
+    return f"{own.gap:.3%}" if own.gap > 1e-9 else "optimal", f"{own.seconds:.1f}", f"{own.megabytes:.0f} MB"
+
+
+def _seconds(seconds: float) -> str:
+    return f"{seconds:.1f}" if math.isfinite(seconds) else "never"
+
+
+def _row(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |\n"
+
+
+def _head(*names: str) -> str:
+    return _row(*names) + _row(*["---"] * len(names))
 
 
 if __name__ == "__main__":
-    page = Path(__file__).with_suffix(".md")
-    table = HEADER + "".join(measure(name, limit) for name, limit in TIME_LIMITS.items())
-    page.write_text(page.read_text().partition(HEADER)[0] + table)
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark = Benchmark(Path(folder))
+        for part in sys.argv[1:] or ("targets", "peers", "techniques", "scale"):
+            table = f"<!-- {part} -->\n\n{''.join(getattr(benchmark, part)())}\n<!-- end -->"
+            PAGE.write_text(
+                re.sub(f"<!-- {part} -->.*?<!-- end -->", table, PAGE.read_text(), count=1, flags=re.DOTALL)
+            )

@@ -2,11 +2,12 @@
 
 import math
 import time
-from collections import Counter
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
+from statistics import fmean
 from typing import Any
 
 from pyscipopt import SCIP_EVENTTYPE
@@ -25,6 +26,8 @@ from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.scip import Scip
 from schedgen.solver.workers import Channel
 
+TOLL_STEP = 0.0015
+"""For one aircraft more than on other days, as a part of the mean toll."""
 SETTINGS = {
     "limits/nodes": -1,
     "branching/leastinf/priority": 2_000_000,  # settle the nearly settled first: it loses half as much as the reverse
@@ -44,8 +47,8 @@ class Relaxation:
     rotations: float = math.inf
     tolls: dict[Move, float] = field(default_factory=dict)
     spill_price: float = 0.0
-    deployment: Deployment | None = None
-    can_improve: bool = False
+    deployments: list[Deployment] = field(default_factory=list)
+    smoothed: bool = False
     statistics: Statistics = field(default_factory=Statistics)
 
 
@@ -53,22 +56,22 @@ def relax(
     channel: Channel,
     task: Task,
     setup: Setup,
-    start: tuple[tuple[Line, ...], Deployment | None],
-    ends: tuple[float, float],
+    seeds: tuple[Line, ...],
+    ends: tuple[float, float, float],
 ) -> Relaxation:
     """Solve the week's LP with cuts, and branch until the aircraft at each base are whole.
 
-    It stops at the first of `ends` once it has such a deployment, and at the second with a rounded one. A large week
-    is smoothed instead: that gives a first deployment at once, and improves the one in `start` until the first end.
+    It stops at the second of `ends` once it has such a deployment, and at the third with a rounded one. A large week is
+    smoothed instead, which looks for more deployments until the first.
     """
-    found, (seeds, begin) = Relaxation(), start
-    context = setup.context(task, Deadline(ends[1], channel.stop), found.statistics)
+    found = Relaxation()
+    context = setup.context(task, Deadline(ends[2], channel.stop), found.statistics)
     with suppress(OutOfTime), found.statistics.timing("bases"), Scip(context.deadline, setup.options.seed) as scip:
         problem, model = build_problem(task, Level.DIRECT, context), scip.model
         found.rotations, whole = problem.rotations.size, False
         if task.stations and smooths_bases(problem, context):
-            found.tolls, found.deployment = deploy(problem, task.stations, context, begin, ends[0] if begin else 0.0)
-            found.can_improve = found.deployment != begin
+            found.tolls, found.deployments = deploy(problem, task.stations, context, ends[0])
+            found.smoothed = True
             return found
 
         def deployed(_: object) -> None:
@@ -77,18 +80,17 @@ def relax(
             based = Counter({key: round(value(count)) for key, count in paths.based.items()})
             moved = Counter({move: round(value(count)) for move, count in ferries.items()})
             whole = model.getNNodes() > 1
-            found.deployment = (
-                Deployment(+based, +moved) if based.total() and (whole or pool.bounds) else found.deployment
-            )
+            if based.total() and (whole or pool.bounds):
+                found.deployments = [Deployment(+based, +moved)]
             if whole:  # from now on the search is as much for the bound
                 model.setParam("nodeselection/dfs/stdpriority", 0)
 
         def solved(_: object) -> None:
-            if whole and time.monotonic() > ends[0]:
+            if whole and time.monotonic() > ends[1]:
                 model.interruptSolve()
             elif not whole and task.stations:
                 based = {key: model.getTransformedVar(count).getLPSol() for key, count in paths.based.items()}
-                found.deployment = task.stations.rounded(based)
+                found.deployments = [task.stations.rounded(based)]
 
         def priced(_: float) -> None:
             found.spill_price = paths.passengers.spill_price()
@@ -121,6 +123,19 @@ def toll_income(stations: Stations, tolls: Mapping[Move, float], deadline: Deadl
         scip.model.setParam("limits/nodes", 100)
         scip.solve()
         return float(-scip.model.getDualbound())
+
+
+def evened_tolls(tolls: Mapping[Move, float], lines: Iterable[Line]) -> dict[Move, float]:
+    """A subgradient step: a base gets dearer on the days that want it most, at the same tolls for the week."""
+    wanted, paid = Counter(line.move for line in lines), defaultdict[tuple[int, str], list[Move]](list)
+    for move, toll in tolls.items():
+        paid[move.kin, move.base] += [move] if toll > 0 and move.end == move.base else []
+    charged, evened = [tolls[move] for moves in paid.values() for move in moves], dict(tolls)
+    for moves in paid.values():
+        for move in moves:
+            excess = wanted[move] - fmean(wanted[other] for other in moves)
+            evened[move] = max(tolls[move] + TOLL_STEP * fmean(charged) * excess, 0.0)
+    return evened
 
 
 def first_deployment(instance: Instance, stations: Stations, lines: tuple[Line, ...]) -> Deployment:

@@ -55,6 +55,11 @@ class Board:
         self._total(round_)
         return round_
 
+    def close(self, round_: Round) -> None:
+        """Give up a round, and free its problems."""
+        for key in round_.keys:
+            self.parts[key].stage, self.parts[key].searches = Stage.DONE, {}
+
     def update(self, standing: Standing) -> None:
         """Hear from a part at work."""
         self.parts[standing.key].standing = standing

@@ -5,9 +5,10 @@ on spill. For a bound, they choose their own bases and pay tolls for them. The L
 these, and a small week is finally searched as a whole.
 """
 
+import time
 from collections.abc import Mapping
 
-from schedgen.planning.basing import Relaxation, first_deployment, relax, toll_income
+from schedgen.planning.basing import Relaxation, evened_tolls, first_deployment, relax, toll_income
 from schedgen.planning.board import Board, Round
 from schedgen.planning.groups import Group, deployed_groups, fixed_groups, free_groups
 from schedgen.planning.lines import Line
@@ -21,7 +22,9 @@ from schedgen.solver.deadline import Deadline
 SMALL_WEEK = 5000
 """Direct rotations up to which all days are searched as one problem."""
 BASES_SHARE, LONGEST_BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.55, 0.75, 0.5, 0.5
+PROOF_SHARE, TOLLS_SHARE, OTHERS_SHARE = 0.3, 0.6, 0.7
 """Of the time that is left when each begins."""
+TOLL_PATIENCE = 4
 PRICE_STEPS, PRICE_GROWTH = 12, 1.25
 
 
@@ -32,57 +35,76 @@ class CoupledWeek:
         self._setup, self._stations, self._board, self._runner = setup, stations, board, runner
         self._instance, self._days = setup.brief.instance, setup.brief.days
         self._levels, self._max_spill = levels_of(self._instance), self._instance.settings.max_total_spill
+        self._rounds: list[Round] = []
         self.records: list[Statistics] = []
 
     def plan(self, seeds: tuple[Line, ...]) -> None:
-        """Work until the board is settled or time is up."""
+        """Work until the board is settled, or time is up, or nothing is left to try."""
         board, runner, stations = self._board, self._runner, self._stations
         first = first_deployment(self._instance, stations, seeds) if stations else None
-        best = self._plan_round(first, 0.0, seeds)
-        runner.run(best, Stage.ROOT if stations else Stage.BOUND)
+        runner.run(self._plan_round(first, 0.0, seeds), Stage.ROOT if stations else Stage.BOUND)
         if not stations and not board.takings.short:
-            runner.run(best, Stage.DONE, PLAN_SHARE)
-        if runner.over:
-            return
+            runner.run(self._best, Stage.DONE, PLAN_SHARE)
         for allowed in (stations.still(), stations) if stations and stations != stations.still() else (stations,):
             groups = tuple(group for day in self._days for group in self._free_groups(day, allowed))
             whole = Task(self._days, groups, self._levels, allowed, self._max_spill)
-            relaxation = self._relax(whole, best)
+            relaxation = self._relax(whole, Stage.IMPROVE if seeds else Stage.ROOT, 0.0)
             if len(self._levels) == 1 and allowed == stations:
                 board.bound = min(board.bound, relaxation.bound)
-            if relaxation.deployment or not stations:
-                other = self._meet_spill_limit(relaxation.deployment, relaxation.spill_price, seeds)
-                best = max(best, other, key=lambda round_: board.takings_of(round_).value)
+            for deployment in relaxation.deployments if stations else [None]:
+                self._meet_spill_limit(deployment, relaxation.spill_price, seeds)
         if relaxation.rotations <= SMALL_WEEK and not runner.over:
             runner.run(board.open([whole], board.lines, gives_plans=True, offset=0.0), Stage.DONE)
-        elif stations:
-            self._bound(stations, relaxation)
-        if relaxation.can_improve and (better := self._relax(whole, best, relaxation.deployment)).can_improve:
-            other = self._meet_spill_limit(better.deployment, 0.0, seeds)
-            best = max(best, other, key=lambda round_: board.takings_of(round_).value)
-        runner.run(best, Stage.DONE)
+        elif stations and not runner.over:
+            self._finish_large(whole, stations, relaxation, seeds)
+        runner.run(self._best, Stage.DONE)
 
-    def _relax(self, whole: Task, meanwhile: Round, begin: Deployment | None = None) -> Relaxation:
+    def _finish_large(self, whole: Task, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
+        """With via flights, time does more for the plan than for the bound, which gets only the days' roots."""
+        direct, runner = len(self._levels) == 1, self._runner
+        lines = self._bound(stations, relaxation, self._board.lines, Stage.DONE if direct else Stage.IMPROVE)
+        if direct:
+            runner.run(self._best, Stage.DONE, PROOF_SHARE)
+        failures, end = 0, runner.end_of(TOLLS_SHARE)
+        while direct and failures < TOLL_PATIENCE and time.monotonic() < end and not runner.over:
+            before, relaxation.tolls = self._board.bound, evened_tolls(relaxation.tolls, lines)
+            lines = self._bound(stations, relaxation, lines, Stage.PROVE)
+            failures = failures + 1 if self._board.bound >= before else 0
+        if relaxation.smoothed:
+            self._try_others(whole, relaxation.deployments, seeds)
+
+    @property
+    def _best(self) -> Round:
+        return max(self._rounds, key=lambda round_: self._board.takings_of(round_).value)
+
+    def _try_others(self, whole: Task, tried: list[Deployment], seeds: tuple[Line, ...]) -> None:
+        """Further deployments are compared on direct flights, before any has its via flights."""
+        end = self._runner.end_of(share := OTHERS_SHARE / len(self._levels) ** 2)
+        for deployment in self._relax(
+            whole, Stage.DONE if len(self._levels) == 1 else Stage.ROOT, share / 4
+        ).deployments:
+            if deployment not in tried and time.monotonic() < end and not self._runner.over:
+                self._meet_spill_limit(deployment, 0.0, seeds)
+                for round_ in (round_ for round_ in self._rounds if round_ is not self._best):
+                    self._board.close(round_)
+
+    def _relax(self, whole: Task, meanwhile: Stage, search_share: float) -> Relaxation:
+        """Other workers take the best round up to a stage meanwhile."""
         runner = self._runner
         if runner.over:
             return Relaxation()
-        slower = 1.0 if len(self._levels) == 1 and whole.stations == self._stations else 0.4
-        ends = runner.end_of(slower * BASES_SHARE), runner.end_of(LONGEST_BASES_SHARE)
-        future = runner.workers.submit(relax, whole, self._setup, (self._board.lines, begin), ends)
-        runner.run(
-            meanwhile,
-            (Stage.DONE if len(self._levels) == 1 else Stage.PROVE) if begin else Stage.IMPROVE,
-            BASES_SHARE,
-            beside=future,
-        )
+        share = BASES_SHARE if len(self._levels) == 1 and whole.stations == self._stations else BASES_SHARE / 3
+        ends = runner.end_of(search_share), runner.end_of(share), runner.end_of(LONGEST_BASES_SHARE)
+        future = runner.workers.submit(relax, whole, self._setup, self._board.lines, ends)
+        runner.run(self._best, meanwhile, search_share or BASES_SHARE, beside=future)
         relaxation = future.result() if future.done() else Relaxation()
         self.records.append(relaxation.statistics)
         return relaxation
 
-    def _meet_spill_limit(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> Round:
+    def _meet_spill_limit(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> None:
         """Raise the price of spill until the days together keep the limit."""
         least_step = max(market.revenue for market in self._instance.markets) / 20 + 1
-        for _ in range(PRICE_STEPS):
+        for _ in range(0 if self._runner.over else PRICE_STEPS):
             round_ = self._plan_round(deployment, price, seeds or self._board.lines)
             self._runner.run(round_, Stage.BOUND, PLAN_SHARE)
             if self._max_spill is None or self._board.takings_of(round_).spilled <= self._max_spill:
@@ -90,10 +112,11 @@ class CoupledWeek:
             if self._runner.over or self._board.bound < self._setup.brief.floor:
                 break
             price = max(price * PRICE_GROWTH, price + least_step)
-        return round_
 
-    def _bound(self, stations: Stations, relaxation: Relaxation) -> None:
-        """With via flights, the days' trees would hardly move their roots' bounds."""
+    def _bound(
+        self, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...], until: Stage
+    ) -> tuple[Line, ...]:
+        """One round with tolls. Returns what its days would like to fly."""
         tolls = relaxation.tolls
         offset = toll_income(stations, tolls, Deadline(self._runner.end_of(BOUND_SHARE)))
         offset += relaxation.spill_price * (self._max_spill or 0)
@@ -108,8 +131,10 @@ class CoupledWeek:
             )
             for day in self._days
         ]
-        round_ = self._board.open(tasks, self._board.lines, gives_plans=False, offset=offset)
-        self._runner.run(round_, Stage.DONE if len(self._levels) == 1 else Stage.IMPROVE, BOUND_SHARE)
+        round_ = self._board.open(tasks, seeds, gives_plans=False, offset=offset)
+        self._runner.run(round_, until, BOUND_SHARE)
+        self._board.close(round_)
+        return tuple(line for key in round_.keys for line in self._board.parts[key].standing.lines)
 
     def _plan_round(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> Round:
         tasks = []
@@ -119,7 +144,8 @@ class CoupledWeek:
                 groups += deployed_groups(self._instance, day, self._stations, deployment)
             tasks.append(Task((day,), tuple(groups), self._levels, spill_price=price))
         offset = None if self._stations else price * (self._max_spill or 0)
-        return self._board.open(tasks, seeds, gives_plans=True, offset=offset)
+        self._rounds.append(self._board.open(tasks, seeds, gives_plans=True, offset=offset))
+        return self._rounds[-1]
 
     def _free_groups(
         self, day: int, stations: Stations | None, tolls: Mapping[Move, float] | None = None

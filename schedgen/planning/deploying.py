@@ -2,6 +2,7 @@
 
 import time
 from collections import Counter
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from schedgen.planning.groups import move_of
 from schedgen.planning.problem import Problem
 from schedgen.planning.smoothed import COOLING, SmoothedDual
 from schedgen.planning.stations import Deployment, Move, Stations
+from schedgen.solver.deadline import OutOfTime
 
 SMOOTH_FROM = 5000
 BASE_COOLNESS, BASE_STEPS = 0.003, 20
 BALANCING_STEPS = 60
-PATIENCE = 150
+PARENTS, MOST_KEPT, NOISE = 4, 16, 3.0
+PATIENCE = 40
 """Tries in a row that may fail."""
 LIFTED = (3, 9)
 """Aircraft that are placed again at a time."""
@@ -28,26 +31,30 @@ def smooths_bases(problem: Problem, context: Context) -> bool:
 
 
 def deploy(
-    problem: Problem, stations: Stations, context: Context, begin: Deployment | None, until: float
-) -> tuple[dict[Move, float], Deployment]:
-    """Tolls for a bound, which are what an aircraft can earn at each base and day; and a deployment."""
+    problem: Problem, stations: Stations, context: Context, until: float
+) -> tuple[dict[Move, float], list[Deployment]]:
+    """Tolls for a bound, which are what an aircraft can earn at each base and day; and deployments, best first.
+
+    It looks for more than one until the given time. Many come close in the relaxation, and differ in whole aircraft.
+    """
     dual = SmoothedDual(problem, context.deadline)
     bases, random = SoftBases(dual, stations), np.random.default_rng(context.options.seed)
     worth = np.zeros(len(problem.groups))
     np.maximum.at(worth, problem.rotations.group, problem.worth(dual.cool(), np.zeros(0)))
     free = (pair for pair in zip(problem.groups, worth.tolist(), strict=True) if pair[0].kin is not None)
     tolls = {move_of(group, group.base): toll for group, toll in free}
-    bases.start_from(begin)
-    best, value, prices = bases.settle(random, 0.0), dual.value, dual.prices
-    failures = 0
-    while failures < PATIENCE and time.monotonic() < until and not context.deadline.passed:
-        failures += 1
-        placed, dual.prices = sorted(best.based.elements()), prices
-        kept = random.permutation(len(placed))[random.integers(*LIFTED) :]
-        bases.start_from(Deployment(Counter(placed[n] for n in kept), Counter()))
-        if (other := bases.settle(random, 1.0)) != best and dual.value > value:
-            best, value, prices, failures = other, dual.value, dual.prices, 0
-    return tolls, best
+    found, failures = [(bases.settle(random, 0.0), dual.value, dual.prices)], 0
+    with suppress(OutOfTime):
+        while failures < PATIENCE and time.monotonic() < until:
+            parent, _, dual.prices = found[random.integers(min(len(found), PARENTS))]
+            placed = sorted(parent.based.elements())
+            bases.start_from(Counter(placed[n] for n in random.permutation(len(placed))[random.integers(*LIFTED) :]))
+            other = bases.settle(random, NOISE)
+            if all(other != known for known, *_ in found):
+                found = sorted([*found, (other, dual.value, dual.prices)], key=lambda entry: -entry[1])[:MOST_KEPT]
+                failures = 0 if any(other == known for known, *_ in found) else failures
+            failures += 1
+    return tolls, [deployment for deployment, *_ in found]
 
 
 class SoftBases:
@@ -71,10 +78,10 @@ class SoftBases:
         self.placed, self.wanted = np.zeros((2, *self._shape))
         dual.staffing = self._staff
 
-    def start_from(self, deployment: Deployment | None) -> None:
+    def start_from(self, based: Counter[tuple[int, str]]) -> None:
         """Have only those aircraft placed."""
         self.placed[:] = 0
-        for (kin, base), count in deployment.based.items() if deployment else ():
+        for (kin, base), count in based.items():
             self.placed[kin, self._bases.index(base)] = count
 
     def settle(self, random: np.random.Generator, noise: float) -> Deployment:

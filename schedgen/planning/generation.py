@@ -1,7 +1,7 @@
 """Make a task's problem: from all its rotations if they can be listed, and otherwise by pricing."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from schedgen.planning.catalogue import Catalogue
 from schedgen.planning.context import Context
 from schedgen.planning.layers import TooMany
 from schedgen.planning.lines import Line, find_plan
-from schedgen.planning.pricing import Pricing
+from schedgen.planning.pricing import Listener, Pricing
 from schedgen.planning.problem import Problem, undominated
 from schedgen.planning.task import Task
 from schedgen.planning.trips import Level
@@ -19,19 +19,15 @@ EVERY_ORDER = 5000
 
 
 def build_problem(
-    task: Task,
-    level: Level,
-    context: Context,
-    liked: Sequence[Line] = (),
-    proved: Callable[[float], None] = lambda _: None,
+    task: Task, level: Level, context: Context, liked: Sequence[Line] = (), listener: Listener | None = None
 ) -> Problem:
-    """Among equal rotations, the liked lines are the ones that stay. `proved` hears bounds that pricing finds."""
+    """Among equal rotations, the liked lines are the ones that stay."""
     catalogue, outside, everything = Catalogue(task, level, context), -math.inf, None
     if context.options.uses("enumeration"):
         with suppress(TooMany):
             everything = catalogue.pose(catalogue.listed())
     if everything is None:
-        rotations, outside = Pricing(catalogue, context, proved).rotations()
+        rotations, outside = Pricing(catalogue, context, listener or Listener()).rotations()
         everything = catalogue.pose(rotations)
     every_order = everything.timed and everything.rotations.size <= EVERY_ORDER
     liked_rows = find_plan(context.brief.instance, everything, liked)

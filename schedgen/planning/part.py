@@ -21,6 +21,7 @@ from schedgen.planning.network import Network
 from schedgen.planning.options import Options
 from schedgen.planning.passengers import Takings
 from schedgen.planning.prices import Duals, Prices
+from schedgen.planning.pricing import Listener
 from schedgen.planning.problem import Problem
 from schedgen.planning.root import solve_root
 from schedgen.planning.search import improve, prove
@@ -30,7 +31,7 @@ from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.workers import Channel
 
-NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.6}
+NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.8}
 """Of the time left for proof, what a level gets if there is a wider one."""
 
 
@@ -180,32 +181,38 @@ class _Turn:
         part, instance = self._part, context.brief.instance
         is_new = level not in part.searches
         if is_new:
+            listener = Listener(partial(self._proved, level), lambda problem: self._to_beat(problem, level, context))
             with part.statistics.timing("enumerate"):
-                problem = build_problem(
-                    part.task, level, context, (*part.standing.lines, *part.seeds), partial(self._proved, level)
-                )
+                problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds), listener)
             part.searches[level] = _Search(problem, part.standing.bound)
             part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
             ways = problem.travel.usable({offer.service for offer in problem.offers})
             part.statistics.itineraries = max(part.statistics.itineraries, len(ways))
-        search = part.searches[level]
+        problem = part.searches[level].problem
+        best = self._to_beat(problem, level, context)
+        best.plan, best.bound = (
+            find_plan(instance, problem, part.standing.lines),
+            min(best.bound, part.searches[level].bound),
+        )
+        if is_new and part.seeds:
+            best.offer(find_plan(instance, problem, part.seeds), "start")
+        if is_new or (level == Level.CHANGES and part.stage == Stage.PROVE):
+            best.offer(best.plan, "timing" if level == Level.CHANGES else "greedy")
+        return best
+
+    def _to_beat(self, problem: Problem, level: Level, context: Context) -> Incumbent:
+        part = self._part
 
         def changed(found: tuple[str, Verdict] | None) -> None:
-            search.bound = best.bound
+            if level in part.searches:
+                part.searches[level].bound = best.bound
             if found:
                 source, verdict = found
-                lines = lines_of(instance, search.problem, verdict.plan)
+                lines = lines_of(context.brief.instance, problem, verdict.plan)
                 timed = (line._replace(departures=own) for line, own in zip(lines, verdict.departures, strict=False))
                 part.standing = part.standing._replace(takings=verdict.takings, lines=tuple(timed) or lines)
                 part.statistics.plans_found[source] += 1
             self._proved(level, best.bound)
 
-        best = Incumbent(
-            search.problem, context, part.standing.takings, min(search.bound, part.standing.bound), changed
-        )
-        best.plan = find_plan(instance, search.problem, part.standing.lines)
-        if is_new and part.seeds:
-            best.offer(find_plan(instance, search.problem, part.seeds), "start")
-        if is_new or (level == Level.CHANGES and part.stage == Stage.PROVE):
-            best.offer(best.plan, "timing" if level == Level.CHANGES else "greedy")
+        best = Incumbent(problem, context, part.standing.takings, part.standing.bound, changed)
         return best

@@ -7,6 +7,7 @@ and proves what a plan with any other can be worth. Branching then needs no pric
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,10 @@ from schedgen.planning.arrays import Floats, Ints
 from schedgen.planning.catalogue import Catalogue
 from schedgen.planning.context import Context
 from schedgen.planning.groups import Group, move_of
+from schedgen.planning.incumbent import Incumbent
 from schedgen.planning.layers import Guide
 from schedgen.planning.marks import Mark, Movement, Quota
+from schedgen.planning.passengers import Takings
 from schedgen.planning.prices import Duals, Prices
 from schedgen.planning.problem import Offer, Problem, cheapest
 from schedgen.planning.root import root_duals
@@ -26,7 +29,15 @@ from schedgen.planning.rotations import Rotations, joined
 WIDTH, NEW, KEPT = 1500, 60, 200_000
 """Labels in a layer and new rotations for a group, in one round; and the rotations that the problem has in the end."""
 CLOSE_ENOUGH, MOST_ROUNDS = 1e-7, 40
-LARGE, LARGE_CLOSE_ENOUGH = 5000, 3e-4
+LARGE, LARGE_CLOSE_ENOUGH = 5000, 1e-3
+PLAN_ROUNDS = (0, 2, 5, 10, 20)
+
+
+class Listener(NamedTuple):
+    """Who hears bounds that hold for all rotations, and who takes the plans of each problem on the way, if anyone."""
+
+    proved: Callable[[float], None] = lambda _: None
+    incumbent: Callable[[Problem], Incumbent] | None = None
 
 
 class _Found(NamedTuple):
@@ -38,10 +49,11 @@ class _Found(NamedTuple):
 
 
 class Pricing:
-    """Column generation for one catalogue. `proved` hears bounds that hold for all its rotations."""
+    """Column generation for one catalogue."""
 
-    def __init__(self, catalogue: Catalogue, context: Context, proved: Callable[[float], None]) -> None:
-        self._catalogue, self._context, self._proved = catalogue, context, proved
+    def __init__(self, catalogue: Catalogue, context: Context, listener: Listener) -> None:
+        self._catalogue, self._context = catalogue, context
+        self._proved, self._incumbent = listener
         self._groups = catalogue.task.groups
         self._sizes = np.array([group.size for group in self._groups], dtype=float)
 
@@ -61,7 +73,7 @@ class Pricing:
                 break
             problem = catalogue.pose(joined([problem.rotations, found.rotations]), every_offer=True)
             problem = catalogue.pose(problem.rotations.take(cheapest(problem)), every_offer=True)
-            duals = root_duals(problem, self._context, duals if rounds else None)
+            duals = self._root(problem, duals if rounds else None, rounds)
             untidy = self._best(problem.rotations.group, problem.worth(duals.offers, duals.marks))
             duals = _tidied(problem, duals)
             known = self._best(problem.rotations.group, problem.worth(duals.offers, duals.marks))
@@ -73,6 +85,12 @@ class Pricing:
         self._proved(bound := within + float(self._sizes @ (best - known)))
         outside = bound - float((best - found.omitted).min(initial=math.inf))
         return joined([problem.rotations, found.rotations]), outside
+
+    def _root(self, problem: Problem, before: Duals | None, rounds: int) -> Duals:
+        """Plans are looked for in ever fewer rounds, so that a solve that is cut short has one."""
+        growing, context = replace(problem, outside=math.inf), self._context
+        best = self._incumbent(growing) if self._incumbent else Incumbent(growing, context, Takings(), math.inf)
+        return root_duals(best, context, before, with_plan=bool(self._incumbent) and rounds in PLAN_ROUNDS)
 
     def _best(self, groups: Ints, worth: Floats) -> Floats:
         best = np.zeros(len(self._groups))
@@ -98,6 +116,9 @@ class Pricing:
         groups = posed.rotations.group[rows]
         beyond = np.arange(len(rows)) - np.searchsorted(groups, groups) >= most
         beyond &= (posed.rotations.trips[rows] >= 0).any(axis=1)  # the LP needs every ferry between bases
+        by_loss = np.argsort(self._best(groups, worth[rows])[groups] - worth[rows], kind="stable")
+        for column in posed.offered[rows].T if len(rows) > LARGE else ():  # an offer needs a supplier to have a price
+            beyond[by_loss[np.unique(column[by_loss], return_index=True)[1]]] = False
         np.maximum.at(omitted, groups[beyond], worth[rows[beyond]])
         return _Found(posed.rotations.take(rows[~beyond]), self._best(groups, worth[rows]), omitted)
 

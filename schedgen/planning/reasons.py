@@ -20,6 +20,8 @@ NOT_WORTH_IT = "not worth its cost"
 NO_SLOT = "no slot free"
 NO_TIME = "no time left in the day"
 NO_AIRCRAFT = "no aircraft free"
+DETOURS = 3
+"""The airports nearest to a market's home through which an aircraft from another base may come empty."""
 
 
 class Reasons(NamedTuple):
@@ -67,6 +69,13 @@ class _Asker:
     ) -> None:
         self.network, self._instance, self._groups = network, network.instance, groups
         self._ends = np.array([(network.index[route.home], network.index[route.abroad]) for route in routes])
+        blocks = np.max([network.legs(name).block for name in network.instance.types], axis=0, initial=0)
+        resorts = [number for number, airport in enumerate(network.airports) if not airport.is_home]
+        self._nearest = (
+            [sorted(filter(row.__getitem__, resorts), key=row.__getitem__)[:DETOURS] for row in blocks.tolist()]
+            if resorts
+            else []
+        )
         self._approaches = [self._approach(route, wanted) for route in routes]
         flown = {tail: own for (tail, day), own in schedule.rotations().items() if day == network.day}
         places = {tail: _place_on(line, network.day) for tail, line in schedule.lines().items()}
@@ -98,11 +107,11 @@ class _Asker:
     def _approach(self, route: Route, routes: Sequence[Route]) -> list[tuple[str | None, list[int]]]:
         """How an idle aircraft from another base can fly the route: from which base, if that matters, and its stops."""
         index, settings = self.network.index, self._instance.settings
-        home, abroad, wanted = index[route.home], index[route.abroad], {(r.home, r.abroad) for r in routes}
+        home, abroad, wanted = index[route.home], index[route.abroad], ((r.home, r.abroad) for r in routes)
         if settings.max_round_trips < 2:
             return []
         if settings.empty_legs:
-            others = [index[r.abroad] for r in routes if r.home == route.home and r.abroad != route.abroad]
+            others = [stop for stop in self._nearest[home] if stop != abroad]
             nested = ([stop, home, abroad, home, stop] for stop in others if settings.max_round_trips > 2)
             return [(None, stops) for stops in ([abroad, home, abroad], *nested)]
         return [(base, [abroad, home, abroad]) for base, stop in wanted if stop == route.abroad]

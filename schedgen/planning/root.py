@@ -59,13 +59,19 @@ def solve_root(best: Incumbent, context: Context) -> Prices:
     return prices
 
 
-def root_duals(problem: Problem, context: Context, before: Duals | None) -> Duals:
-    """Prices alone, for a problem that is still growing. `before` are those that it had."""
+def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_plan: bool) -> Duals:
+    """Prices for a problem that is still growing, and perhaps a plan. `before` are the prices that it had."""
+    problem = best.problem
     if problem.plain and _smooths(problem, context, SMOOTH_FROM // 10):
         dual = SmoothedDual(problem, context.deadline, before and before.offers)
-        return Duals(dual.cool(first=1 if before else 0), np.zeros(0))
+        duals = Duals(dual.cool(first=1 if before else 0), np.zeros(0))
+        if with_plan:
+            best.offer(round_rotations(dual), "rounding")
+        return duals
     with Scip(context.deadline, context.options.seed) as scip:
-        pool = root_model(scip, problem, (), context, lambda _: None)[1]
+        paths, pool = root_model(scip, problem, (), context, lambda _: None)
+        if with_plan and context.options.uses("dive"):
+            Dive(paths, best, context)
         scip.solve()
     context.deadline.check()
     return pool.duals

@@ -20,7 +20,9 @@ def test_pricing_and_enumeration_give_the_same_relaxation_and_optimum(seed, monk
     relaxation, proved = solve(instance).summary["stages"]["bound_after_cuts"], []
     monkeypatch.setattr(pricing, "NEW", 2)
     search = pricing.Pricing.__init__
-    monkeypatch.setattr(pricing.Pricing, "__init__", lambda self, *given: search(self, *given[:2], proved.append))
+    monkeypatch.setattr(
+        pricing.Pricing, "__init__", lambda self, *given: search(self, *given[:2], pricing.Listener(proved.append))
+    )
     result = solve(instance, without=["enumeration"])
     assert (result.status, result.profit) == ("optimal", pytest.approx(optimum, abs=0.02))
     assert min(proved) == pytest.approx(relaxation, rel=1e-5)

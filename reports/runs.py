@@ -1,0 +1,64 @@
+"""Run one solver alone, and measure it."""
+
+import math
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+OVERRUN = 1.25
+"""A peer that is still running at this multiple of its limit is ended."""
+
+
+class Run(NamedTuple):
+    """Its steps of seconds, profit and bound; and the peak resident megabytes of all its processes together."""
+
+    steps: list[tuple[float, ...]]
+    megabytes: float
+    limit: float
+
+    @property
+    def profit(self) -> float:
+        """The best at the end."""
+        return max(step[1] for step in self.steps)
+
+    @property
+    def gap(self) -> float:
+        """The proved one, at the end."""
+        bound = self.steps[-1][2]
+        return max(1 - self.profit / bound, 0) if 0 < bound < 1e15 else 1.0
+
+    @property
+    def seconds(self) -> float:
+        """In all."""
+        return self.steps[-1][0]
+
+    def reached(self, profit: float) -> float:
+        """When it first had that profit; infinite if not within its limit."""
+        return next((step[0] for step in self.steps if step[1] >= profit and step[0] <= self.limit), math.inf)
+
+
+def run(solver: str, path: Path, limit: float, *options: object) -> Run:
+    """With an empty facet store."""
+    with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as output:
+        command = [sys.executable, "-m", "reports.solvers", *map(str, (solver, path, limit, *options))]
+        process = psutil.Popen(command, stdout=output, env=os.environ | {"SCHEDGEN_CACHE_DIR": scratch})
+        end, peak = time.monotonic() + OVERRUN * limit + 10, 0
+        while process.poll() is None and time.monotonic() < end:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
+            time.sleep(0.1)
+        if process.poll() is None:
+            process.kill()
+        if (process.wait() or 0) > 0:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        output.seek(0)
+        steps = [tuple(map(float, line.split())) for line in output]
+    print(solver, path.name, *options, steps[-1:], file=sys.stderr, flush=True)
+    return Run([(0.0, 0.0, math.inf), *(step for step in steps if math.isfinite(step[1]))], peak / 2**20, limit)
