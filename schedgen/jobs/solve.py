@@ -20,9 +20,12 @@ from schedgen.jobs.stress import stress_test
 from schedgen.planning.brief import Brief
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
+from schedgen.planning.passengers import Takings
+from schedgen.planning.seating import book
 from schedgen.planning.week import Week, plan_week
 from schedgen.rules.legality import violations
 from schedgen.rules.limits import conflicts
+from schedgen.rules.profit import accounts
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
 from schedgen.solver.progress import History, Progress
 from schedgen.views.conflicts import with_rivals
@@ -77,6 +80,7 @@ def solve(  # noqa: PLR0913
     with stop_on_interrupt(deadline.stop):
         week = plan_week(Setup(brief, options, cache_folder()), planning, changed)
         ended: Status = "time_limit" if planning.passed else "stalled"
+        week, outdone = _no_worse_than_start(brief, week)
         schedule = week.schedule
         if missed := tuple(conflict for _, conflict in conflicts(instance, schedule)):
             raise InfeasibleError(with_rivals(instance, schedule, missed), proved=week.bound < brief.floor)
@@ -94,7 +98,13 @@ def solve(  # noqa: PLR0913
         "week_of": instance.settings.week_of.isoformat(),
         "currency": instance.settings.currency,
         "seconds": round(time.monotonic() - began, 2),
-        "warnings": [*instance.notes, *(start.notes if start else ()), *unreachable, *_warnings(instance, week)],
+        "warnings": [
+            *instance.notes,
+            *(start.notes if start else ()),
+            *outdone,
+            *unreachable,
+            *_warnings(instance, week),
+        ],
         **figures,
     }
     headline = {key: figures[key] for key in ("profit", "bound", "gap")}
@@ -103,6 +113,21 @@ def solve(  # noqa: PLR0913
         "report.html": lambda: plan_page(instance, schedule, summary, tables["markets"].records(), history.steps),
     }
     return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables, _documents=documents)
+
+
+def _no_worse_than_start(brief: Brief, week: Week) -> tuple[Week, list[str]]:
+    """A search that was cut short may not have come back to a legal starting schedule. Also gives any warning."""
+    if brief.start is None:
+        return week, []
+    instance = brief.instance
+    start = Schedule(tuple(book(brief, brief.start.schedule.flights, Deadline(math.inf))), instance.checks)
+    books = accounts(instance, start)
+    value = books.profit - sum(books.penalties)
+    if value <= week.takings.value + ROUNDING or violations(instance, start):
+        return week, []
+    if value > week.bound + ROUNDING:
+        return week, [f"the starting schedule is worth {value:,.0f}, by rotations that planning does not allow"]
+    return replace(week, schedule=start, takings=Takings(value)), []
 
 
 def _verify(instance: Instance, week: Week, value: float) -> None:

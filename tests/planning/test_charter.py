@@ -200,3 +200,9 @@ def test_rotations_that_are_not_symmetric_may_end_at_another_home(symmetric, flo
     settings = {"reposition": True, "symmetric": symmetric, "max_round_trips": 1}
     result = solve(case(markets, *fleet, airports=[home("G", 600, 700)], settings=settings))
     assert (result.status, stops(result), result.profit) == ("optimal", flown, 3000 * len(flown))
+
+
+def test_with_no_time_to_search_the_starting_schedule_is_the_plan():
+    before = solve(case(BUSY)).schedule
+    result = solve(case(BUSY), start=before, time_limit=0)
+    assert (result.status, result.schedule) == ("time_limit", before)
