@@ -6,10 +6,12 @@ about the cube, so this is how large problems get their prices.
 """
 
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from schedgen.planning.arrays import NONE, Floats, Ints
 from schedgen.planning.problem import Problem
@@ -125,9 +127,9 @@ class SmoothedDual:
         options = {"maxiter": steps, "maxfun": 2 * steps, "ftol": 0.0, "gtol": 1e-3}
         reach = max(self.unit / temperature / 20, IN_PLAY)
         box = Bounds(np.maximum(self.prices / temperature - reach, 0), self.prices / temperature + reach)
-        found = minimize(
-            value_and_gradient, self.prices / temperature, jac=True, method="L-BFGS-B", bounds=box, options=options
-        )
+        with _thread_pools().limit(limits=1):  # on such short vectors, more threads only wait for each other
+            start = self.prices / temperature
+            found = minimize(value_and_gradient, start, jac=True, method="L-BFGS-B", bounds=box, options=options)
         self.prices = found.x * temperature
 
     def _in_play(self, temperature: float) -> Ints:
@@ -151,6 +153,11 @@ class SmoothedDual:
         for offer in self.problem.offered[rotation].tolist():
             if offer != NONE:
                 self.buyers.take(self.problem.offers[offer].service, offer)
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _soft_best(values: Floats, starts: Ints, which: Ints) -> tuple[Floats, Floats]:
