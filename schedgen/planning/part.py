@@ -107,20 +107,24 @@ def new_part(brief: Brief, task: Task, key: int, seeds: tuple[Line, ...] = ()) -
     unmet += 0 if task.max_spill is None else max(spilled - task.max_spill, 0)
     dropped = sum(count for (day, *_), count in brief.kept.items() if day in task.days)
     value = -sum(route.forfeit for route in routes) - brief.stake * unmet - brief.change_price * dropped
-    standing = Standing(key, Takings(value, spilled, required + unmet), sum(f.passengers * f.revenue for f in fares))
+    bound = sum(fare.passengers * fare.revenue for fare in fares)
+    bound -= sum(group.size * min(0, *group.tolls) for group in task.groups if group.tolls)  # a toll may be a reward
+    standing = Standing(key, Takings(value, spilled, required + unmet), bound)
     return Part(task, standing, tuple(line for line in seeds if line.day in task.days))
 
 
 def advance(channel: Channel, part: Part, setup: Setup, end: float) -> Part:
     """Do the part's next stage, sending its standing whenever that changes."""
     context = setup.context(part.task, Deadline(end, channel.stop), part.statistics)
-    with suppress(OutOfTime):
+    try:
         _Turn(part, context, channel).take()
-        levels, following = part.task.levels, Stage(min(part.stage + 1, Stage.PROVE))
-        exhausted = levels[-1] in part.searches and part.searches[levels[-1]].exhausted
-        part.stage = Stage.PROVE if following == Stage.BOUND and len(levels) == 1 else following
-        if part.settled(setup) or exhausted:
-            part.stage, part.searches = Stage.DONE, {}
+        following = part.stage + 1
+    except OutOfTime:  # a wide level that overruns its share must not keep the narrow ones from their proof
+        following = part.stage + (part.stage >= Stage.BOUND)
+    levels = part.task.levels
+    part.stage = Stage.PROVE if following >= Stage.BOUND and len(levels) == 1 else Stage(min(following, Stage.PROVE))
+    if part.settled(setup) or (levels[-1] in part.searches and part.searches[levels[-1]].exhausted):
+        part.stage, part.searches = Stage.DONE, {}
     part.statistics.polyhedra_computed += context.store.computed
     return part
 

@@ -19,11 +19,13 @@ class Runner:
 
     def __init__(self, setup: Setup, board: Board, workers: Workers, deadline: Deadline) -> None:
         self._setup, self._board, self.workers, self._deadline = setup, board, workers, deadline
+        self._over = False
 
     @property
     def over(self) -> bool:
-        """Whether there is nothing more to do, or no time for it."""
-        return self._deadline.passed or self._board.settled
+        """Whether there is nothing more to do, or no time for it. Once so, always so: the workers have been stopped."""
+        self._over = self._over or self._deadline.passed or self._board.settled
+        return self._over
 
     def end_of(self, share: float) -> float:
         """When that share of the time left will have passed."""

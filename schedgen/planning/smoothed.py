@@ -2,7 +2,7 @@
 
 Routes and aircraft choose softly: each choice has a weight that grows as exp(value / temperature). The gradient is then
 the offers supplied less the offers bought. An evaluation takes time in proportion to the problem, where an LP takes
-about the cube, so this is how large problems get their prices.
+more than the square, so this is how large problems get their prices.
 """
 
 from collections.abc import Callable
