@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from schedgen.domain.crew import CrewMember, CrewRules, Fault, Roster, Task
     from schedgen.domain.errors import InfeasibleError, InputError
     from schedgen.domain.instance import Instance
     from schedgen.domain.policy import Costs
@@ -14,18 +15,23 @@ if TYPE_CHECKING:
     from schedgen.formats.disruptions import read_disruptions
     from schedgen.formats.instance import read_instance
     from schedgen.jobs.compare import compare
+    from schedgen.jobs.crew import build_rosters
     from schedgen.jobs.evaluate import evaluate
     from schedgen.jobs.export import export
     from schedgen.jobs.read_schedule import read_schedule
     from schedgen.jobs.recover import recover
-    from schedgen.jobs.result import Comparison, Evaluation, Recovery, Result
+    from schedgen.jobs.result import Comparison, Evaluation, Recovery, Result, Rostering
     from schedgen.jobs.solve import solve
+    from schedgen.rules.duties import StandardRules
     from schedgen.solver.progress import Progress, RecoveryProgress
 
 __all__ = [
     "Comparison",
     "Costs",
+    "CrewMember",
+    "CrewRules",
     "Evaluation",
+    "Fault",
     "InfeasibleError",
     "InputError",
     "Instance",
@@ -33,7 +39,12 @@ __all__ = [
     "Recovery",
     "RecoveryProgress",
     "Result",
+    "Roster",
+    "Rostering",
     "Schedule",
+    "StandardRules",
+    "Task",
+    "build_rosters",
     "compare",
     "evaluate",
     "export",
@@ -44,27 +55,26 @@ __all__ = [
     "solve",
 ]
 
-_MODULES = {
-    "Comparison": "jobs.result",
-    "Costs": "domain.policy",
-    "Evaluation": "jobs.result",
-    "InfeasibleError": "domain.errors",
-    "InputError": "domain.errors",
-    "Instance": "domain.instance",
-    "Progress": "solver.progress",
-    "Recovery": "jobs.result",
-    "RecoveryProgress": "solver.progress",
-    "Result": "jobs.result",
-    "Schedule": "domain.schedule",
-    "compare": "jobs.compare",
-    "evaluate": "jobs.evaluate",
-    "export": "jobs.export",
-    "read_disruptions": "formats.disruptions",
-    "read_instance": "formats.instance",
-    "read_schedule": "jobs.read_schedule",
-    "recover": "jobs.recover",
-    "solve": "jobs.solve",
+_NAMES = {
+    "domain.crew": "CrewMember CrewRules Fault Roster Task",
+    "domain.errors": "InfeasibleError InputError",
+    "domain.instance": "Instance",
+    "domain.policy": "Costs",
+    "domain.schedule": "Schedule",
+    "formats.disruptions": "read_disruptions",
+    "formats.instance": "read_instance",
+    "jobs.compare": "compare",
+    "jobs.crew": "build_rosters",
+    "jobs.evaluate": "evaluate",
+    "jobs.export": "export",
+    "jobs.read_schedule": "read_schedule",
+    "jobs.recover": "recover",
+    "jobs.result": "Comparison Evaluation Recovery Result Rostering",
+    "jobs.solve": "solve",
+    "rules.duties": "StandardRules",
+    "solver.progress": "Progress RecoveryProgress",
 }
+_MODULES = {name: module for module, names in _NAMES.items() for name in names.split()}
 
 
 def __getattr__(name: str) -> object:

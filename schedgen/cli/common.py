@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
+from schedgen.domain.errors import InputError
+
 if TYPE_CHECKING:
     from schedgen.jobs.result import Output
 
@@ -49,6 +51,12 @@ def solving_options(time_limit: float) -> Callable[[Command], Command]:
         click.option("--seed", default=0, show_default=True, metavar="N", help="Seed of the search."),
     )
     return lambda command: reduce(lambda wrapped, option: option(wrapped), reversed(options), command)
+
+
+def check_apart(out: Path, schedules: Iterable[Path], what: str) -> None:
+    """Raise InputError if the output would replace a schedule that is read."""
+    if any(path.resolve() in (out.resolve(), out.resolve() / "flights.csv") for path in schedules):
+        raise InputError(f"{out}: holds {what}; choose another folder for the output")
 
 
 def time_left(time_limit: float, start: float) -> float:

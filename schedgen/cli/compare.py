@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 import schedgen
-from schedgen.cli.common import BROKEN_RULE, PATH, finish, json_option
+from schedgen.cli.common import BROKEN_RULE, PATH, check_apart, finish, json_option
 from schedgen.domain.errors import InputError
 
 
@@ -25,8 +25,7 @@ def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bo
     start = time.monotonic()
     from schedgen.views.comparison import comparison_text
 
-    if any(out.resolve() == path.resolve() or out.resolve() / "flights.csv" == path.resolve() for path in paths):
-        raise InputError(f"{out}: holds one of the schedules; choose another folder for the output")
+    check_apart(out, paths, "one of the schedules")
     instance = schedgen.read_instance(instance_path)
     schedules, problems = {}, list[str]()
     for name, path in zip(_names(paths), paths, strict=True):

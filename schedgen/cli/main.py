@@ -7,6 +7,7 @@ import click
 from schedgen.cli.check import check
 from schedgen.cli.common import BAD_INPUT, INTERRUPTED
 from schedgen.cli.compare import compare
+from schedgen.cli.crew import crew
 from schedgen.cli.example import example
 from schedgen.cli.export import export
 from schedgen.cli.facets import facets
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[example, check, solve, compare, recover, export, facets],
+    commands=[example, check, solve, compare, crew, recover, export, facets],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="schedgen")

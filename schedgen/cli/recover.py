@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 import schedgen
-from schedgen.cli.common import PATH, finish, json_option, solving_options, time_left
-from schedgen.domain.errors import InputError
+from schedgen.cli.common import PATH, check_apart, finish, json_option, solving_options, time_left
+from schedgen.cli.crew import crew_rules_option, load_rules
 from schedgen.domain.policy import DEFAULT_MAX_DELAY, Costs
 
 _WEIGHTS = {weight.name: weight.default for weight in dataclasses.fields(Costs)}
@@ -45,6 +45,8 @@ def _parse_costs(_context: click.Context, _option: click.Parameter, texts: tuple
 @click.option("--max-delay", default=DEFAULT_MAX_DELAY, show_default=True, metavar="MINUTES", help="For one flight.")
 @click.option("--same-tail", is_flag=True, help="Each tail, not just its type, returns to its own line.")
 @click.option("--ferries/--no-ferries", default=True, help="Allow empty positioning flights.")
+@crew_rules_option
+@click.option("--sequential", is_flag=True, help="Repair aircraft first and crew afterwards, as a baseline.")
 @click.option("--method", type=click.Choice(["exact", "lagrangian"]), default="exact", show_default=True)
 @click.option("--alternatives", is_flag=True, help="Add plans with fewest cancellations, fewest swaps and least delay.")
 @click.option("--frontier", is_flag=True, help="Add the cost of shorter windows.")
@@ -62,12 +64,12 @@ def recover(paths: tuple[Path, Path, Path], out: Path, time_limit: float, as_jso
     from schedgen.views.recovery import recovery_text
 
     instance_path, schedule_path, disruptions_path = paths
-    if schedule_path.resolve() in (out.resolve(), out.resolve() / "flights.csv"):
-        raise InputError(f"{out}: holds the schedule under repair; choose another folder for the output")
+    check_apart(out, [schedule_path], "the schedule under repair")
     check_output(out, RECOVERY_FILES)
     instance = schedgen.read_instance(instance_path)
     schedule = schedgen.read_schedule(schedule_path, instance)
     disruptions = schedgen.read_disruptions(disruptions_path, instance, schedule)
+    choices["crew_rules"] = load_rules(choices["crew_rules"], instance)
     with live_progress("reading the situation") as progress:
         job = schedgen.recover  # loading the solver counts against the time limit too
         result = job(

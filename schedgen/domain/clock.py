@@ -43,6 +43,12 @@ def clock_text(clock: int) -> str:
     return f"{clock // HOUR:02d}:{clock % HOUR:02d}"
 
 
+def day_and_time(minute: Minute, zone: str) -> str:
+    """Such as Sat 06:30."""
+    local = to_local(minute, zone)
+    return f"{WEEKDAYS[local.weekday()]} {local:%H:%M}"
+
+
 def without(periods: list[Period], gap: Period) -> list[Period]:
     """What is left of the periods outside the gap."""
     parts = (part for low, high in periods for part in ((low, min(high, gap[0] - 1)), (max(low, gap[1] + 1), high)))

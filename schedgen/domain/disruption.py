@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 from schedgen.domain.clock import Minute
 
-Kind: TypeAlias = Literal["grounded", "maintenance", "delayed", "cancelled", "closed", "capacity"]
+Kind: TypeAlias = Literal["grounded", "maintenance", "delayed", "cancelled", "closed", "capacity", "absent"]
 OF_TAILS = ("grounded", "maintenance")
 OF_FLIGHTS = ("delayed", "cancelled")
 OF_AIRPORTS = ("closed", "capacity")

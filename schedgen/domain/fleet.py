@@ -21,6 +21,7 @@ class AircraftType:
     limits: Limits = field(default_factory=Limits)
     iata: str | None = None
     """Its three-character code in SSIM files."""
+    deadhead_seats: int = 6
 
 
 @dataclass(frozen=True)

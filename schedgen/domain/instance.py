@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from schedgen.domain.airport import Airport, distance_km
 from schedgen.domain.clock import HOUR
+from schedgen.domain.crew import Crew, CrewLimits
 from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType, Handling
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
@@ -36,6 +37,7 @@ class Settings:
     """For a spilled passenger in each equal share of a market's contracted ones; it never falls."""
     max_total_spill: int | None = None
     season: str | None = None
+    crew: CrewLimits = field(default_factory=CrewLimits)
 
     def date(self, day: int) -> dt.date:
         """The date of a weekday in the planning week."""
@@ -60,6 +62,7 @@ class Instance:
     steering: tuple[Steer, ...] = ()
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader assumed or found odd."""
+    crew: Crew | None = None
 
     def leg(self, origin: str, destination: str, type_name: str) -> Leg | None:
         """The leg as that type flies it, or None if it is not listed or not allowed."""

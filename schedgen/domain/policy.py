@@ -3,6 +3,7 @@
 import math
 from dataclasses import astuple, dataclass, field, fields
 
+from schedgen.domain.crew import CrewRules
 from schedgen.domain.errors import InputError
 
 DEFAULT_MAX_DELAY = 360
@@ -26,6 +27,14 @@ class Costs:
     """For each check that is moved or added, beside the station's own cost."""
     missed: float = 1_000_000.0
     """For each position or planned check that is missed; so large that it happens only if it must."""
+    crew_change: float = 150.0
+    """For each crew member put to work on a flight that was not theirs."""
+    deadhead: float = 300.0
+    """For each new ride of a crew member as a passenger, beside another airline's fare."""
+    crew_call: float = 400.0
+    """For each day on which a member flies who was on standby or free."""
+    stranded: float = 3000.0
+    """For each member who ends neither at their base nor where they were to."""
 
     def __post_init__(self) -> None:
         named = zip(fields(self), astuple(self), strict=True)
@@ -41,6 +50,11 @@ class Policy:
     max_delay: int = DEFAULT_MAX_DELAY
     same_tail: bool = False
     ferries: bool = True
+    crew_rules: CrewRules | None = None
+    """None leaves crew out of the recovery."""
+    nameless_rules: bool = False
+    """The rules treat members alike who differ only in name."""
+    sequential: bool = False
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_delay <= 2880:

@@ -1,9 +1,11 @@
 """A timed schedule: what planning hands to everything after it."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from schedgen.domain.clock import Minute
+from schedgen.domain.crew import Task
 from schedgen.domain.disruption import Disruption
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.maintenance import Check
@@ -62,11 +64,13 @@ class Schedule:
     checks: tuple[Check, ...] = ()
     cancelled: tuple[Flight, ...] = ()
     disruptions: tuple[Disruption, ...] = ()
-    """Those of tails and airports that it already works around."""
+    """Those of tails, airports and crew that it already works around."""
     parked: tuple[tuple[str, str], ...] = ()
     """Tails that have lost all their flights, each with its airport."""
     missing: tuple[Aircraft, ...] = ()
     """Aircraft that it needs and the fleet does not have."""
+    rosters: Mapping[str, tuple[Task, ...]] = field(default_factory=dict, hash=False)
+    """Each crew member's tasks, in order."""
     unloaded: int = field(default=0, compare=False)
     """Flights that gave no passengers, and are taken to be full."""
     notes: tuple[str, ...] = field(default=(), compare=False)
@@ -75,7 +79,8 @@ class Schedule:
         """The schedule with no memory of what it was recovered from, so that it can be recovered in its turn."""
         flights, cancelled = (tuple(replace(f, planned=None) for f in some) for some in (self.flights, self.cancelled))
         checks = tuple(replace(check, station=None) for check in self.checks)
-        return replace(self, flights=flights, cancelled=cancelled, checks=checks)
+        rosters = {name: tuple(task._replace(planned=task.start) for task in own) for name, own in self.rosters.items()}
+        return replace(self, flights=flights, cancelled=cancelled, checks=checks, rosters=rosters)
 
     def lines(self) -> dict[str, list[Flight]]:
         """Each tail's flights in order of departure."""

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from schedgen.domain.clock import DAY, HOUR, Minute, Period, at_local, to_local
+from schedgen.domain.crew import Task
 from schedgen.domain.disruption import OF_FLIGHTS, Disruption
 from schedgen.domain.instance import Instance
 from schedgen.domain.policy import Policy
@@ -60,8 +61,12 @@ class Situation:
         """Whether the flight may be changed freely."""
         return flight.departure < self.until and flight not in self.frozen
 
+    def has_left(self, task: Task) -> bool:
+        """Whether a planned task is on a flight that has left."""
+        return task.activity != "standby" and task.start < self.now and task.key not in self._waiting
+
     def of(self, subject: str, *kinds: str) -> list[Disruption]:
-        """The disruptions of those kinds to one tail or airport."""
+        """The disruptions of those kinds to one tail, airport or crew member."""
         return [d for d in self.disruptions if d.subject == subject and d.kind in kinds]
 
     def is_cancelled(self, flight: Flight) -> bool:
@@ -124,6 +129,10 @@ class Situation:
     def _flight_disruptions(self) -> dict[tuple[str, str, Minute], int]:
         ascending = sorted(self.disruptions, key=lambda d: d.value)
         return {(d.kind, d.subject, d.end): d.value for d in ascending if d.kind in OF_FLIGHTS}
+
+    @cached_property
+    def _waiting(self) -> set[tuple[str, Minute]]:
+        return {(flight.number, flight.departure) for flight in self.schedule.flights if flight not in self.frozen}
 
     @cached_property
     def _flown(self) -> dict[tuple[str, str], int]:

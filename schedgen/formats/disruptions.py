@@ -8,16 +8,16 @@ from pathlib import Path
 from typing import get_args
 
 from schedgen.domain.clock import WEEK, to_local
-from schedgen.domain.disruption import NEVER, OF_FLIGHTS, OF_TAILS, Disruption, Kind
+from schedgen.domain.disruption import NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption, Kind
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import home_zone
 from schedgen.formats.findings import Findings, mend
-from schedgen.formats.grid import Cell
+from schedgen.formats.flights import plain_number
 from schedgen.formats.names import instance_names
 from schedgen.formats.periods import read_period, read_start
 from schedgen.formats.source import Source
-from schedgen.formats.table import Layout, Row, Table
+from schedgen.formats.table import Layout, Row, Table, one_of
 
 DISRUPTIONS = Layout("disruptions", ("kind", "subject", "start"), ("end", "value"), numeric=("value",))
 IN_FORCE = replace(DISRUPTIONS, name="in_force")
@@ -37,9 +37,10 @@ def read_disruptions(path: str | os.PathLike[str], instance: Instance, schedule:
 def disruptions_in(table: Table | None, instance: Instance, schedule: Schedule) -> tuple[Disruption, ...]:
     """The table's disruptions."""
     names, home, week_of = instance_names(instance), home_zone(instance, schedule), instance.settings.week_of
+    subjects = {"absent": names.crew, **dict.fromkeys(OF_AIRPORTS, names.codes)}
     disruptions: list[Disruption] = []
     for row in table or ():
-        kind = row.read("kind", _parse_kind)
+        kind = row.read("kind", one_of(KINDS, "a kind of disruption"))
         if kind is None:
             continue
         value = row.minutes("value", 0, WEEK) if kind == "delayed" else row.count("value") if kind == "capacity" else 0
@@ -47,8 +48,8 @@ def disruptions_in(table: Table | None, instance: Instance, schedule: Schedule) 
             row.fault("value", f"is blank; give the {'minutes' if kind == 'delayed' else 'movements an hour'}")
         if kind in OF_FLIGHTS:
             disruptions += _of_flights(row, kind, value or 0, instance, schedule)
-        elif subject := (names.tails if kind in OF_TAILS else names.codes).read(row, "subject"):
-            zone = home if kind in OF_TAILS else instance.airports[subject].timezone
+        elif subject := subjects.get(kind, names.tails).read(row, "subject"):
+            zone = instance.airports[subject].timezone if kind in OF_AIRPORTS else home
             if row.cell("end") != "":
                 period = read_period(row, zone, week_of)
                 disruptions += [Disruption(kind, subject, *period, value or 0)] if period else []
@@ -62,7 +63,7 @@ def disruptions_in(table: Table | None, instance: Instance, schedule: Schedule) 
 def _of_flights(row: Row, kind: Kind, value: int, instance: Instance, schedule: Schedule) -> Iterator[Disruption]:
     """A flight of several legs is delayed at its first and cancelled on all. A time in `start` can pick one leg."""
     number, known = row.text("subject") or "", (*schedule.flights, *schedule.cancelled)
-    numbered = [flight for flight in known if _plain(flight.number) == _plain(number)]
+    numbered = [flight for flight in known if plain_number(flight.number) == plain_number(number)]
     if number and not numbered:
         advice = mend(number, {flight.number for flight in known}, "give a flight number")
         row.fault("subject", f"'{number}' is not in the schedule; {advice}")
@@ -84,17 +85,3 @@ def _of_flights(row: Row, kind: Kind, value: int, instance: Instance, schedule: 
     for flight in legs[:1] if kind == "delayed" else legs:
         if flight not in schedule.cancelled:
             yield Disruption(kind, flight.number, on_the_day[flight], flight.departure, value)
-
-
-def _parse_kind(cell: Cell) -> Kind:
-    word = str(cell).casefold().replace("canceled", "cancelled")
-    if word == "absent":
-        raise ValueError("is about crew, which recovery does not plan; remove the row")
-    kind = next((kind for kind in KINDS if kind == word), None)
-    if kind is None:
-        raise ValueError(f"is not a kind of disruption; {mend(word, KINDS, 'write one of ' + ', '.join(KINDS))}")
-    return kind
-
-
-def _plain(number: str) -> str:
-    return number.casefold().replace(" ", "")

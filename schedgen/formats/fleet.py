@@ -27,6 +27,7 @@ _FIGURES = (
     "max_hours",
     "max_cycles",
     "max_days",
+    "deadhead_seats",
 )
 TYPES = Layout("types", ("type", "seats"), (*_FIGURES, "iata"), numeric=("seats", *_FIGURES))
 _RENTAL = ("available_from", "available_until", "pick_up", "return_to", "positioning")
@@ -55,6 +56,8 @@ def read_types(table: Table | None) -> tuple[dict[str, AircraftType], Names]:
             ),
             iata=row.read("iata", _parse_iata),
         )
+        if (seats := row.count("deadhead_seats", 0, MOST_SEATS)) is not None:
+            kind = replace(kind, deadhead_seats=seats)
         if kind.name and names.define(row, kind.name):
             types[kind.name] = kind
     return types, names

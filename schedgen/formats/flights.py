@@ -1,7 +1,7 @@
 """The flights table: dated flights, or weekday patterns with clock times, with or without tails."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from schedgen.formats.dates import DateOrder, date_readings, parse_date, parse_d
 from schedgen.formats.grid import Cell
 from schedgen.formats.moments import has_date, moment_order, parse_moment
 from schedgen.formats.names import instance_names
-from schedgen.formats.table import Layout, Row, Table, as_text
+from schedgen.formats.table import Layout, Row, Table, as_text, one_of
 from schedgen.formats.times import parse_clock
 
 FLIGHTS = Layout(
@@ -45,14 +45,15 @@ class Entry(NamedTuple):
     loose: bool
 
 
-def read_flights(table: Table, instance: Instance) -> list[Entry]:
-    """A flight for each row and each of its days."""
-    reader = _Reader(table, instance)
+def read_flights(table: Table, instance: Instance, mondays: Sequence[dt.date] = ()) -> list[Entry]:
+    """A flight for each row and each of its days, in the planning week unless other weeks are given."""
+    reader = _Reader(table, instance, mondays or [instance.settings.week_of])
     return reader.settle_nights([entry for row in table for entry in reader.entries(row)])
 
 
 class _Reader:
-    def __init__(self, table: Table, instance: Instance) -> None:
+    def __init__(self, table: Table, instance: Instance, mondays: Sequence[dt.date]) -> None:
+        self._mondays = mondays
         self._instance, self._names, self._home = instance, instance_names(instance), home_zone(instance, Schedule())
         dated = [cell for column in ("departure", "arrival", "date", "day", "days") for cell in table.cells(column)]
         self._order: DateOrder | None = moment_order(dated, instance.settings.week_of)
@@ -61,7 +62,7 @@ class _Reader:
         names, fleet = self._names, self._instance.fleet
         number, tail, kind = row.text("flight"), names.tails.read(row, "tail"), names.types.read(row, "type")
         origin, destination = names.codes.read(row, "origin"), names.codes.read(row, "destination")
-        passengers, status = row.count("passengers"), row.read("status", _parse_status)
+        passengers, status = row.count("passengers"), row.read("status", one_of(STATUSES, "a status"))
         if tail and kind not in (None, fleet[tail].type):
             row.fault("type", f"'{kind}' is not the type of {tail}, which is {fleet[tail].type}")
         if origin and origin == destination:
@@ -155,7 +156,7 @@ class _Reader:
     def _parse_dates(self, cell: Cell) -> list[dt.date]:
         if date_readings(cell):
             return [parse_date(cell, self._order)]
-        return [self._instance.settings.date(day) for day in sorted(parse_days(cell))]
+        return [monday + dt.timedelta(day) for monday in self._mondays for day in sorted(parse_days(cell))]
 
 
 def _parse_departure(cell: Cell) -> int:
@@ -169,8 +170,6 @@ def _parse_day(cell: Cell) -> int | None:
     return None if date_readings(cell) else parse_weekday(cell)
 
 
-def _parse_status(cell: Cell) -> str:
-    status = str(cell).casefold().replace("canceled", "cancelled")
-    if status not in STATUSES:
-        raise ValueError(f"is not a status; write one of {', '.join(STATUSES)}")
-    return status
+def plain_number(number: str) -> str:
+    """A flight number, however it is spaced or capitalised."""
+    return number.casefold().replace(" ", "")

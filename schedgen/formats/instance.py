@@ -1,10 +1,12 @@
 """Read a whole instance, and report everything that is wrong with it at once."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from schedgen.domain.instance import Instance
 from schedgen.formats.airports import AIRPORTS, ROLES, read_airports
+from schedgen.formats.crew import CREW_LAYOUTS, read_crew
 from schedgen.formats.demand import DEMAND, read_demand
 from schedgen.formats.findings import Findings
 from schedgen.formats.fleet import FLEET, TYPES, read_fleet, read_types
@@ -16,7 +18,7 @@ from schedgen.formats.settings import SETTINGS, read_settings
 from schedgen.formats.source import Source
 from schedgen.formats.steering import STEERING, read_steering
 
-LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA, STATIONS, CHECKS, CURFEWS, HANDLING, STEERING)
+LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA, STATIONS, CHECKS, CURFEWS, HANDLING, STEERING, *CREW_LAYOUTS)
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
@@ -45,6 +47,8 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     checks = read_checks(source.table(CHECKS), airports, codes, tails, settings.week_of)
     handling = read_handling(source.table(HANDLING), codes, names)
     steering = read_steering(source.table(STEERING), codes, names, settings.week_of)
+    instance = Instance(settings, airports, types, fleet, markets, legs, via, stations, checks, handling, steering)
+    crew = read_crew(source, instance) if airports and types else None
     findings.raise_problems()
 
     if planned and (legs is None or "" in (legs_table.cells("cost") if legs_table else ())):
@@ -56,5 +60,4 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
             )
     if undated := [a.tail for a in fleet.values() if types[a.type].limits.days is not None and not a.counters.checked]:
         findings.notes.append(f"no last_check is given for {', '.join(undated)}, so max_days holds only after a check")
-    notes = tuple(dict.fromkeys(findings.notes))
-    return Instance(settings, airports, types, fleet, markets, legs, via, stations, checks, handling, steering, notes)
+    return replace(instance, crew=crew, notes=tuple(dict.fromkeys(findings.notes)))

@@ -1,5 +1,6 @@
 """The names that one table defines and others refer to."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
@@ -37,6 +38,18 @@ class Names:
         """The name that a cell refers to. Where the defining table is itself at fault, no cell is blamed."""
         return row.read(column, self._resolve) if self._source else None
 
+    def several(self, cell: Cell) -> frozenset[str]:
+        """One name, or a list with commas, semicolons, slashes or spaces between them."""
+        for between in "$^", r"\s*[,;/|]\s*", r"[\s,;/|]+":
+            parts = [part for part in re.split(between, as_text(cell)) if part]
+            if all(part.casefold() in self._names for part in parts):
+                break
+        try:
+            return frozenset(map(self._resolve, parts))
+        except ValueError as error:
+            unknown = next(part for part in parts if part.casefold() not in self._names)
+            raise ValueError(f"has '{unknown}', which {error}") from None
+
     def _resolve(self, cell: Cell) -> str:
         text = as_text(cell)
         if found := self._names.get(text.casefold()):
@@ -51,12 +64,14 @@ class InstanceNames(NamedTuple):
     codes: Names
     types: Names
     tails: Names
+    crew: Names
 
 
 def instance_names(instance: Instance) -> InstanceNames:
-    """The instance's airports, types and tails."""
+    """The instance's airports, types, tails and crew."""
     return InstanceNames(
         Names("the airports table", "airport", {code: a.other_codes for code, a in instance.airports.items()}),
         Names("the types table", "type", dict.fromkeys(instance.types, ())),
         Names("the fleet table", "tail", dict.fromkeys(instance.fleet, ())),
+        Names("the crew table", "crew", dict.fromkeys(instance.crew.members if instance.crew else (), ())),
     )

@@ -1,15 +1,28 @@
 """The tables of a recovered schedule."""
 
-from schedgen.domain.disruption import NEVER, OF_TAILS
+from schedgen.domain.disruption import NEVER, OF_AIRPORTS
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.formats.disruptions import IN_FORCE
 from schedgen.formats.maintenance import CHECKS
 from schedgen.formats.moments import moment_text
 from schedgen.formats.plan import PlanTable, flights_table
+from schedgen.formats.rosters import rosters_table
 
 
-def recovered_flights_table(situation: Situation, schedule: Schedule) -> PlanTable:
+def schedule_tables(situation: Situation, schedule: Schedule) -> dict[str, PlanTable]:
+    """All that makes a folder a schedule again."""
+    tables = {
+        "flights": _flights_table(situation, schedule),
+        "checks": _checks_table(situation, schedule),
+        "in_force": _in_force_table(situation, schedule),
+    }
+    if schedule.rosters or situation.schedule.rosters:
+        tables["rosters"] = rosters_table(situation.instance, schedule, situation.schedule)
+    return tables
+
+
+def _flights_table(situation: Situation, schedule: Schedule) -> PlanTable:
     """Every flight, cancelled or not, beside what the schedule under repair had for it."""
     instance, cancelled = situation.instance, set(schedule.cancelled)
     flights = sorted((*schedule.flights, *schedule.cancelled), key=lambda flight: (flight.tail, flight.departure))
@@ -31,7 +44,7 @@ def recovered_flights_table(situation: Situation, schedule: Schedule) -> PlanTab
     return PlanTable((*table.columns, "planned_tail", "planned_departure", "left_behind"), rows)
 
 
-def checks_table(situation: Situation, schedule: Schedule) -> PlanTable:
+def _checks_table(situation: Situation, schedule: Schedule) -> PlanTable:
     """Every check that the schedule holds."""
     rows: list[tuple[object, ...]] = []
     for check in schedule.checks:
@@ -43,11 +56,11 @@ def checks_table(situation: Situation, schedule: Schedule) -> PlanTable:
     return PlanTable(CHECKS.columns, rows)
 
 
-def in_force_table(situation: Situation, schedule: Schedule) -> PlanTable:
+def _in_force_table(situation: Situation, schedule: Schedule) -> PlanTable:
     """The disruptions that a later recovery of this schedule must still respect."""
     rows: list[tuple[object, ...]] = []
     for d in schedule.disruptions:
-        zone = situation.zone if d.kind in OF_TAILS else situation.instance.airports[d.subject].timezone
+        zone = situation.instance.airports[d.subject].timezone if d.kind in OF_AIRPORTS else situation.zone
         end = "" if d.end == NEVER else moment_text(d.end, zone)
         rows.append((d.kind, d.subject, moment_text(d.start, zone), end, d.value if d.kind == "capacity" else ""))
     return PlanTable(IN_FORCE.columns, rows)

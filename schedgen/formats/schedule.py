@@ -10,6 +10,7 @@ from schedgen.formats.findings import Findings
 from schedgen.formats.flights import FLIGHTS, Entry, read_flights
 from schedgen.formats.maintenance import CHECKS, read_checks
 from schedgen.formats.names import instance_names
+from schedgen.formats.rosters import ROSTERS, read_rosters
 from schedgen.formats.source import Source
 from schedgen.formats.ssim.reading import is_ssim, read_ssim
 
@@ -21,7 +22,7 @@ def read_listing(path: Path, instance: Instance) -> tuple[list[Listed], Schedule
         listed = read_ssim(path, instance, findings)
         findings.raise_problems()
         return listed, Schedule(checks=instance.checks, notes=tuple(findings.notes))
-    source = Source(path, (FLIGHTS.name, CHECKS.name, IN_FORCE.name), findings, alone=FLIGHTS.name)
+    source = Source(path, (FLIGHTS.name, CHECKS.name, IN_FORCE.name, ROSTERS.name), findings, alone=FLIGHTS.name)
     table, checks = source.table(FLIGHTS, required=True), source.table(CHECKS)
     entries = read_flights(table, instance) if table else []
     week_of, flown = instance.settings.week_of, [entry.listed for entry in entries if not entry.cancelled]
@@ -32,8 +33,9 @@ def read_listing(path: Path, instance: Instance) -> tuple[list[Listed], Schedule
         parked=_parked(entries),
     )
     in_force = disruptions_in(source.table(IN_FORCE), instance, rest)
+    rosters = {} if findings.problems else read_rosters(source.table(ROSTERS), instance, rest)
     findings.raise_problems()
-    return flown, replace(rest, flights=(), disruptions=in_force, notes=tuple(findings.notes))
+    return flown, replace(rest, flights=(), rosters=rosters, disruptions=in_force, notes=tuple(findings.notes))
 
 
 def _parked(entries: list[Entry]) -> tuple[tuple[str, str], ...]:

@@ -4,10 +4,12 @@ import datetime as dt
 import re
 import tomllib
 from collections.abc import Callable, Iterator
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from schedgen.domain.clock import DAY
+from schedgen.domain.clock import DAY, WEEK
+from schedgen.domain.crew import CrewLimits
 from schedgen.domain.errors import InputError
 from schedgen.domain.instance import MOST_ROUND_TRIPS, Settings
 from schedgen.formats.csv_file import read_text
@@ -17,10 +19,11 @@ from schedgen.formats.grid import Cell, Grid, keyword, tidy
 from schedgen.formats.numbers import parse_number
 from schedgen.formats.source import Source
 from schedgen.formats.table import as_text, parse_switch, within
-from schedgen.formats.times import parse_clock
+from schedgen.formats.times import hours_and_minutes, parse_clock
 
 SETTINGS = "settings"
 MOST_STEPS = 10
+_CREW = [f"crew_{limit.name}" for limit in fields(CrewLimits)]
 _HEADINGS = ("setting", "settings", "key", "name", "parameter", "option")
 
 
@@ -41,8 +44,11 @@ def read_settings(source: Source) -> tuple[Settings, bool]:
                     source.findings.problems.append(f"{place}, {name}: '{as_text(cell)}' {error}")
     except InputError as error:
         source.findings.problems.extend(error.problems)
+    crew = CrewLimits(**{name.removeprefix("crew_"): values.pop(name) for name in _CREW if name in values})
     today = dt.date.today()
-    return Settings(**{"week_of": today + dt.timedelta(days=7 - today.weekday()), **values}), "week_of" in values
+    return Settings(
+        **{"week_of": today + dt.timedelta(days=7 - today.weekday()), **values}, crew=crew
+    ), "week_of" in values
 
 
 def _entries(source: Source) -> Iterator[tuple[str, str, Cell]]:
@@ -128,4 +134,5 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "spill_penalty": _parse_steps,
     "max_total_spill": _whole(0, 10**9),
     "season": _code(r"[SW]\d\d", "an IATA season such as S27"),
+    **dict.fromkeys(_CREW, lambda cell: _whole(0, WEEK)(hours_and_minutes(cell) or cell)),
 }

@@ -1,19 +1,20 @@
 """The one table reader: find the header in a grid, then read cells by column, recording every fault with its place."""
 
 import datetime as dt
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeVar
 
 from schedgen.formats.csv_file import HEADER_SEARCH_ROWS
-from schedgen.formats.findings import Findings, closest
+from schedgen.formats.findings import Findings, closest, mend
 from schedgen.formats.grid import Cell, Grid, keyword
 from schedgen.formats.numbers import LARGEST, decimal_mark, parse_number
 from schedgen.formats.times import hours_and_minutes
 
 T = TypeVar("T")
+Word = TypeVar("Word", bound=str)
 MISSPELT = 0.8
 """How like a missing column an unknown heading must be to count as a slip, not as an extra column."""
 
@@ -209,6 +210,18 @@ def parse_switch(cell: Cell) -> bool:
     if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
         raise ValueError("is neither true nor false")
     return word in ("true", "yes", "on", "1")
+
+
+def one_of(words: Sequence[Word], what: str) -> Callable[[Cell], Word]:
+    """A parser of one of these words, in any case."""
+
+    def parse(cell: Cell) -> Word:
+        typed = keyword(cell).replace("canceled", "cancelled")
+        if (word := next((word for word in words if word == typed), None)) is None:
+            raise ValueError(f"is not {what}; {mend(typed, words, 'write one of ' + ', '.join(words))}")
+        return word
+
+    return parse
 
 
 def within(value: float, low: float, high: float) -> float:

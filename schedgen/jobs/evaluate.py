@@ -14,6 +14,8 @@ from schedgen.jobs.result import Evaluation
 from schedgen.planning.brief import Brief
 from schedgen.planning.reasons import explain_spill
 from schedgen.planning.seating import book
+from schedgen.rules.crew import crew_violations
+from schedgen.rules.duties import StandardRules
 from schedgen.rules.flying import flying_violations
 from schedgen.rules.legality import violations
 from schedgen.rules.profit import accounts
@@ -29,6 +31,7 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     An instance with no demand has only the rules of flying checked, on all dates.
     """
     instance, notes = instance.with_aircraft(schedule.missing), list[str]()
+    of_crew = crew_violations(instance, schedule, StandardRules(instance)) if schedule.rosters else []
     if instance.markets:
         chosen, notes = in_planning_week(instance, schedule.flights)
         given = Schedule(tuple(chosen.values()))
@@ -38,8 +41,7 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     else:
         broken = violations(instance, schedule, charter=False)
     tables, _ = plan_tables(Brief(instance), schedule)
-    listed = [_described(violation) for violation in broken]
-    tables["violations"] = PlanTable(VIOLATION_COLUMNS, [tuple(map(row.get, VIOLATION_COLUMNS)) for row in listed])
+    listed, tables["violations"] = violations_table([*broken, *of_crew])
     days = sorted({flight.day for flight in schedule.flights} | {market.day for market in instance.markets})
     summary = {
         "format_version": FORMAT_VERSION,
@@ -63,6 +65,12 @@ def plan_tables(brief: Brief, schedule: Schedule) -> tuple[dict[str, PlanTable],
         "markets": markets_table(brief.instance, books, reasons.spill),
     }
     return tables, reasons.warnings
+
+
+def violations_table(broken: list[Violation]) -> tuple[list[dict[str, Any]], PlanTable]:
+    """Violations for a summary, and as a table."""
+    listed = [_described(violation) for violation in broken]
+    return listed, PlanTable(VIOLATION_COLUMNS, [tuple(map(row.get, VIOLATION_COLUMNS)) for row in listed])
 
 
 def _described(violation: Violation) -> dict[str, Any]:

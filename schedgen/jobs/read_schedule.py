@@ -23,6 +23,7 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
         moved = {(flights[n].number, flights[n].departure): flight.departure for n, flight in chosen.items()}
         listed = [_moved(listed[number], flight, moved) for number, flight in chosen.items()]
         flights, notes = list(chosen.values()), week_notes
+        rest = replace(rest, rosters={}) if week_notes else rest
     if untailed := sum(not flight.tail for flight in flights):
         dated = zip(listed, flying_dates(instance, flights), strict=True)
         days = [replace(entry, flight=replace(entry.flight, day=date.weekday())) for entry, date in dated]

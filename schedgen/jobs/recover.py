@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any, get_args
 
 from schedgen.domain.clock import HOUR, Minute
+from schedgen.domain.crew import CrewRules
 from schedgen.domain.disruption import Disruption
 from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
@@ -21,6 +22,7 @@ from schedgen.jobs.result import Recovery, Status
 from schedgen.recovery.choices import PRIORITIES, shorter_windows, with_priority
 from schedgen.recovery.engine import Effort, Method, Repair, repair_schedule
 from schedgen.recovery.window import frame
+from schedgen.rules.duties import StandardRules
 from schedgen.rules.recovery_cost import damage
 from schedgen.solver.batch import run_batch
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
@@ -45,6 +47,8 @@ def recover(  # noqa: PLR0913
     max_delay: int = DEFAULT_MAX_DELAY,
     same_tail: bool = False,
     ferries: bool = True,
+    crew_rules: CrewRules | None = None,
+    sequential: bool = False,
     method: Method = "exact",
     alternatives: bool = False,
     frontier: bool = False,
@@ -57,7 +61,8 @@ def recover(  # noqa: PLR0913
     """Repair the schedule at least cost. The time limit and Ctrl-C both return the best repair so far.
 
     Flights that left before `now` are frozen, and from `until` on all is back on plan. A time with no offset is local
-    at the airline's home.
+    at the airline's home. Rosters are repaired too, under `crew_rules` or the built-in ones; with `sequential`, only
+    after the aircraft.
     """
     start, deadline = (
         time.monotonic(),
@@ -66,6 +71,9 @@ def recover(  # noqa: PLR0913
     if method not in get_args(Method):
         raise InputError(f"method: '{method}' is not one; give {' or '.join(get_args(Method))}")
     policy = Policy(costs=costs or Costs(), max_delay=max_delay, same_tail=same_tail, ferries=ferries)
+    if instance.crew and schedule.rosters:
+        rules = crew_rules or StandardRules(instance)
+        policy = replace(policy, crew_rules=rules, nameless_rules=type(rules) is StandardRules, sequential=sequential)
     effort = Effort(method, gap, seed)
     check_recoverable(schedule)
     schedule, history = schedule.as_plan(), History()
@@ -80,9 +88,9 @@ def recover(  # noqa: PLR0913
         situation = frame(instance, schedule, disruptions, policy, *times)
         others = [with_priority(situation, name) for name in PRIORITIES] if alternatives else []
         windows = shorter_windows(situation) if frontier else []
-        own = Deadline(deadline.end - (deadline.seconds_left / 2 if others or windows else 0), deadline.stop)
+        own = deadline.part(0.5 if others or windows else 1)
         main = repair_schedule(situation, own, effort, changed)
-        ended: Status = "interrupted" if deadline.stop.is_set() else "time_limit" if own.passed else "stalled"
+        ended: Status = "interrupted" if deadline.stop.is_set() else "time_limit" if main.cut_short else "stalled"
         count = workers or (usable_cores() if time.monotonic() - start > PARALLEL_SECONDS else 1)
         repairs = run_batch(partial(repair_schedule, effort=effort), others + windows, count, deadline)
         for repair in filter(None, (main, *repairs)):

@@ -10,15 +10,18 @@ from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
 from schedgen.formats.moments import moment_text
 from schedgen.formats.plan import FORMAT_VERSION, PlanTable
-from schedgen.formats.recovery import checks_table, in_force_table, recovered_flights_table
+from schedgen.formats.recovery import schedule_tables
 from schedgen.recovery.engine import Repair
 from schedgen.recovery.routes import HALF_CENT
 from schedgen.rules.charter import missing_aircraft
+from schedgen.rules.crew import crew_violations
 from schedgen.rules.flying import flying_violations
 from schedgen.rules.recovery import recovery_violations
 from schedgen.rules.recovery_cost import Damage, damage
 from schedgen.solver.progress import relative_gap
 from schedgen.views.actions import list_actions, missed_text
+
+ACTION_COLUMNS = ("time", "kind", "tail", "action")
 
 
 def check_recoverable(schedule: Schedule) -> None:
@@ -88,13 +91,7 @@ def describe(main: Repair, schedule: Schedule) -> tuple[dict[str, Any], dict[str
         "actions": [action.text for action in actions],
     }
     listed: list[tuple[object, ...]] = [(moment_text(a.time, situation.zone), a.kind, a.tail, a.text) for a in actions]
-    tables = {
-        "flights": recovered_flights_table(situation, schedule),
-        "actions": PlanTable(("time", "kind", "tail", "action"), listed),
-        "checks": checks_table(situation, schedule),
-        "in_force": in_force_table(situation, schedule),
-    }
-    return summary, tables
+    return summary, schedule_tables(situation, schedule) | {"actions": PlanTable(ACTION_COLUMNS, listed)}
 
 
 def warnings(situation: Situation) -> Iterator[str]:
@@ -116,3 +113,10 @@ def warnings(situation: Situation) -> Iterator[str]:
     for violation in flying_violations(situation.instance, situation.schedule):
         if violation.rule in ("turnaround", "opening_hours", "seats"):
             yield f"already in the schedule, and allowed to stay: {violation}"
+    if rules := situation.policy.crew_rules:
+        for violation in crew_violations(situation.instance, situation.schedule, rules):
+            must_mend = violation.rule == "complement" and violation.flight and situation.is_open(violation.flight)
+            fate = "to be crewed or cancelled" if must_mend else "allowed to stay"
+            yield f"already in the schedule, and {fate}: {violation}"
+    elif situation.instance.crew:
+        yield "the schedule has no rosters, so crew are left out; 'schedgen crew' builds them"

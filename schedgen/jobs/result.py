@@ -22,6 +22,7 @@ Files: TypeAlias = Mapping[str, Callable[[], bytes]]
 
 PLAN_FILES = (SUMMARY, "flights.csv", "passengers.csv", "markets.csv", "plan.xlsx", "report.html")
 RECOVERY_FILES = (SUMMARY, "flights.csv", "actions.csv", "checks.csv", "in_force.csv", "report.html")
+ROSTER_FILES = (SUMMARY, "flights.csv", "rosters.csv", "violations.csv", "checks.csv", "in_force.csv", "report.html")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,11 +155,31 @@ class Recovery(Flown, Searched):
         """A row for each length of the window, if that was asked for."""
         return self._frame("frontier")
 
+    @property
+    def rosters(self) -> "pd.DataFrame":
+        """A row for each crew member's task, if the schedule has rosters."""
+        return self._frame("rosters")
+
     def _files(self) -> Files:
         nested = {
             f"{name}/{file}": make for name, other in self.alternatives.items() for file, make in other._files().items()
         }
         return {**super()._files(), **nested}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rostering(Flown, Output):
+    """A schedule with new rosters."""
+
+    @property
+    def rosters(self) -> "pd.DataFrame":
+        """A row for each crew member's task."""
+        return self._frame("rosters")
+
+    @property
+    def violations(self) -> "pd.DataFrame":
+        """A row for each position on a flight that nobody was found for."""
+        return self._frame("violations")
 
 
 def _csv(table: PlanTable) -> bytes:

@@ -1,13 +1,17 @@
 """The baseline: delays run on down each aircraft's line, and what cannot fly is cancelled."""
 
-from schedgen.recovery.graph import NONE, Arc, Label, Network
+from collections.abc import Collection
+
+from schedgen.domain.schedule import Flight
+from schedgen.recovery.endings import later_items
+from schedgen.recovery.graph import NONE, Label, Network
 from schedgen.recovery.moves import attend, ending_cost, fly
 from schedgen.recovery.network import Problem
 from schedgen.recovery.routes import Route, trace
 
 
-def do_nothing(problem: Problem) -> list[Route]:
-    """Flights take what is left of hourly limits in their planned order. No action is taken and none is hired."""
+def do_nothing(problem: Problem, skipped: Collection[Flight] = ()) -> list[Route]:
+    """Flights take what is left of hourly limits in their planned order. None is hired; `skipped` are not flown."""
     rows, networks = problem.rows, problem.networks
     left = rows.limits.copy()
     labels = [network.start for network in networks]
@@ -16,23 +20,18 @@ def do_nothing(problem: Problem) -> list[Route]:
         network = networks[aircraft]
         label = labels[aircraft] = _planned_checks(problem, aircraft, labels[aircraft], flight.departure)
         arc = network.flights.get(row)
-        if arc is None or arc.origin != label.airport:
+        if arc is None or arc.origin != label.airport or flight in skipped:
             continue
         for window in arc.windows:
             if all(left[limit] > 0 for limit in window.rows):
-                flown = fly(network, label, arc, window, _ready(label, arc))
+                flown = fly(network, label, arc, window, label.ready_for(row))
                 if flown := flown or fly(
                     network, waited := _after_repair(network, label, window.last), arc, window, waited.ready
                 ):
                     labels[aircraft] = flown
                     left[window.rows] -= 1
                     break
-    return [_end(problem, aircraft, label) for aircraft, label in enumerate(labels)]
-
-
-def _ready(label: Label, arc: Arc) -> int:
-    quick = label.arc is not None and label.arc.quick_to == arc.flight
-    return label.landed + label.arc.quick_turn if label.arc is not None and quick else label.ready
+    return [_end(problem, aircraft, label, skipped) for aircraft, label in enumerate(labels)]
 
 
 def _after_repair(network: Network, label: Label, by: int) -> Label:
@@ -53,12 +52,13 @@ def _planned_checks(problem: Problem, aircraft: int, label: Label, by: int) -> L
     return label
 
 
-def _end(problem: Problem, aircraft: int, label: Label) -> Route:
+def _end(problem: Problem, aircraft: int, label: Label, skipped: Collection[Flight]) -> Route:
     """Take up the aircraft's own line as early as it can."""
     network, own = problem.networks[aircraft], problem.rows.line(problem.rows.tails[aircraft])
-    routes = []
+    items = later_items(problem.situation, problem.rows.tails[aircraft]) if skipped else []
+    routes, first = [], max((number + 1 for number, item in enumerate(items) if item in skipped), default=0)
     for ending in network.endings[label.airport]:
-        if ending.row in (own, NONE):
+        if ending.row == NONE or (ending.row == own and ending.entry >= first):
             last = _planned_checks(problem, aircraft, label, ending.free_by - 1)
             last = _after_repair(network, last, ending.ready_by)
             if (cost := ending_cost(network, last, ending)) is not None:

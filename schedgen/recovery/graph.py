@@ -122,6 +122,11 @@ class Label:
         self.window: Window | None = None
         self.visit: Visit | None = None
 
+    def ready_for(self, flight: int) -> int:
+        """When it can leave on that flight, which may follow its last one by a planned quick turn."""
+        arc = self.arc
+        return self.landed + arc.quick_turn if arc is not None and NONE != arc.quick_to == flight else self.ready
+
     def child(self, airport: int, landed: int, free: int, ready: int) -> "Label":
         """The next step, as yet with the same costs and counters."""
         child = Label(airport, landed, free, ready)

@@ -53,7 +53,7 @@ def shortest_until(situation: Situation) -> Minute:
 def _default_window(situation: Situation) -> Situation:
     """The first of a few windows by whose end doing nothing is back on plan; if there is none, the longest."""
     *shorter, longest = (replace(situation, until=until) for until in _candidates(situation))
-    for candidate in shorter:
+    for candidate in shorter[bool(situation.policy.crew_rules) :]:  # late crews may hold up the next morning
         problem = build_problem(candidate)
         if all(route.ending.row != NONE and not route.ending.entry for route in do_nothing(problem)):
             return candidate
@@ -68,6 +68,7 @@ def _candidates(situation: Situation) -> Iterator[Minute]:
         for d in situation.disruptions
         if d.kind in (*OF_TAILS, *OF_FLIGHTS)
     ]
+    over += [min(d.end, d.start + DAY) for d in situation.disruptions if d.kind == "absent"]
     settled = min(max([shortest_until(situation), *over]), last + 1)
     night = situation.flying_day(max(settled, situation.now))[1]
     yield night

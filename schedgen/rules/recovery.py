@@ -8,6 +8,7 @@ from schedgen.domain.clock import DAY, to_local
 from schedgen.domain.disruption import OF_TAILS
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
+from schedgen.rules.crew import recovered_crew_violations
 from schedgen.rules.flying import turn_violations
 from schedgen.rules.maintenance import check_violations, limit_violations
 from schedgen.rules.recovery_cost import is_off_duty
@@ -17,7 +18,7 @@ from schedgen.rules.violation import Violation
 def recovery_violations(situation: Situation, schedule: Schedule) -> list[Violation]:
     """Every rule that the recovered schedule breaks."""
     checks = _accounting, _flights, _lines, _later_lines, _capacity, limit_violations, check_violations
-    return [violation for check in checks for violation in check(situation, schedule)]
+    return [violation for check in (*checks, recovered_crew_violations) for violation in check(situation, schedule)]
 
 
 def _accounting(situation: Situation, schedule: Schedule) -> Iterator[Violation]:

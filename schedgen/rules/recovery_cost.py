@@ -9,6 +9,7 @@ from schedgen.domain.clock import Minute
 from schedgen.domain.maintenance import Check
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
+from schedgen.rules.crew import crew_damage
 
 
 class Missed(NamedTuple):
@@ -65,6 +66,9 @@ def damage(situation: Situation, schedule: Schedule) -> Damage:
         "checks": len(checks),
         "passengers_left": sum(flight.passengers for flight in cancelled) + left_behind,
     }
+    if situation.policy.crew_rules:
+        costs["crew"], of_crew = crew_damage(situation, schedule)
+        counts |= of_crew
     return Damage(costs, counts, missed)
 
 

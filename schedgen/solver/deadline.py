@@ -29,6 +29,10 @@ class Deadline:
         """Whether work must stop now."""
         return self.seconds_left == 0
 
+    def part(self, share: float) -> "Deadline":
+        """One that comes after that share of the time that is left."""
+        return Deadline(min(time.monotonic() + share * self.seconds_left, self.end), self.stop)
+
     def check(self) -> None:
         """Raise OutOfTime if work must stop now."""
         if self.passed:

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import NamedTuple
 
-from schedgen.domain.clock import HOUR, WEEKDAYS, Minute, to_local
+from schedgen.domain.clock import HOUR, Minute, day_and_time
 from schedgen.domain.disruption import NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.rules.recovery_cost import Missed, is_off_duty
+from schedgen.views.rosters import crew_changes
 
 MOST_NAMED = 4
 
@@ -26,6 +27,7 @@ def list_actions(situation: Situation, schedule: Schedule) -> list[Action]:
     """In order of time. Flights in a row that share their fate make one action."""
     words = _Words(situation)
     actions = [*words.hires(schedule), *words.swaps(schedule), *words.moves(schedule), *words.cancellations(schedule)]
+    actions += [Action(time, "crew", "", text) for time, text in crew_changes(situation, schedule)]
     return sorted([*actions, *words.checks(schedule)], key=lambda action: action.time)
 
 
@@ -45,9 +47,7 @@ def disruption_text(situation: Situation, disruption: Disruption) -> str:
     if kind in OF_FLIGHTS:
         return f"{subject} is {kind}" + f" by {disruption.value} minutes" * (kind == "delayed")
     zone = situation.instance.airports[subject].timezone if kind in OF_AIRPORTS else zone
-    start, end = (
-        f"{WEEKDAYS[(at := to_local(m, zone)).weekday()]} {at:%H:%M}" for m in (disruption.start, disruption.end)
-    )
+    start, end = (day_and_time(minute, zone) for minute in (disruption.start, disruption.end))
     state = {"maintenance": "in a check", "capacity": f"held to {disruption.value} movements an hour"}.get(kind, kind)
     return f"{subject} is {state} from {start}" + f" to {end}" * (disruption.end != NEVER)
 
@@ -57,8 +57,7 @@ class _Words:
         self.situation, self.instance = situation, situation.instance
 
     def at(self, minute: Minute, airport: str) -> str:
-        local = to_local(minute, self.instance.airports[airport].timezone)
-        return f"{WEEKDAYS[local.weekday()]} {local:%H:%M}"
+        return day_and_time(minute, self.instance.airports[airport].timezone)
 
     def leaving(self, flight: Flight) -> str:
         return f"at {flight.origin} on {self.at(flight.departure, flight.origin)}"

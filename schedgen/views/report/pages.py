@@ -1,4 +1,4 @@
-"""The three reports."""
+"""The reports."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -15,6 +15,7 @@ from schedgen.rules.shares import market_profits
 from schedgen.views.actions import disruption_text
 from schedgen.views.comparison import figure_rows, verdict
 from schedgen.views.report.data import calendar, fleet_use, flight_bars, planned_bars, repaired_bars, route_map
+from schedgen.views.rosters import changed_rosters, member_rows
 from schedgen.views.terminal import STOPPED, money
 
 Rows = Sequence[Mapping[str, Any]]
@@ -63,7 +64,15 @@ def recovery_page(
     causes = [
         disruption_text(situation, d) for d in situation.disruptions if d.kind in OF_FLIGHTS or d.end > situation.now
     ]
-    return _render("recovery.html", summary, data, causes=causes, repairs={n: own for n, (_, own) in repairs.items()})
+    figures = {
+        name: {**own, "rosters": changed_rosters(situation, schedule)} for name, (schedule, own) in repairs.items()
+    }
+    return _render("recovery.html", summary, data, causes=causes, repairs=figures)
+
+
+def rosters_page(instance: Instance, schedule: Schedule, summary: Mapping[str, Any]) -> bytes:
+    """New rosters."""
+    return _render("rosters.html", summary, {}, members=member_rows(instance, schedule))
 
 
 def _booked(booked: Mapping[str, tuple[Instance, Schedule]]) -> dict[str, Any]:

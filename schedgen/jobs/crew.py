@@ -1,0 +1,72 @@
+"""Build rosters."""
+
+import time
+from dataclasses import replace
+from typing import Any
+
+from schedgen.domain.crew import Crew, CrewRules
+from schedgen.domain.errors import InputError
+from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Schedule
+from schedgen.domain.situation import Situation
+from schedgen.formats.plan import FORMAT_VERSION
+from schedgen.formats.recovery import schedule_tables
+from schedgen.jobs.evaluate import violations_table
+from schedgen.jobs.recovery_summary import check_recoverable
+from schedgen.jobs.result import Rostering
+from schedgen.recovery.crew import building
+from schedgen.recovery.crew.standby import with_standby
+from schedgen.rules.crew import crew_violations
+from schedgen.rules.duties import StandardRules
+from schedgen.solver.deadline import Deadline, stop_on_interrupt
+from schedgen.solver.limits import SolveLimits
+from schedgen.views.report.pages import rosters_page
+
+
+def build_rosters(
+    instance: Instance,
+    schedule: Schedule,
+    *,
+    crew_rules: CrewRules | None = None,
+    time_limit: float = 60.0,
+    seed: int = 0,
+) -> Rostering:
+    """Give the schedule legal rosters, in place of any that it has. Its `violations` are the positions left open."""
+    began, deadline = time.monotonic(), Deadline(SolveLimits(time_limit=time_limit, seed=seed).end())
+    if instance.crew is None:
+        raise InputError("crew: the instance has none; add the tables crew and complements, as in 'schedgen example'")
+    check_recoverable(schedule)
+    rules = crew_rules or StandardRules(instance)
+    with stop_on_interrupt(deadline.stop):
+        built = with_standby(instance, building.build_rosters(instance, schedule.as_plan(), rules, seed, deadline))
+    broken = crew_violations(instance, built, rules)
+    if faults := [str(violation) for violation in broken if violation.rule != "complement"]:
+        raise RuntimeError(f"schedgen made a faulty roster, which is a bug: {'; '.join(faults[:5])}")
+    listed, table = violations_table(broken)
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "status": "interrupted" if deadline.stop.is_set() else "incomplete" if broken else "complete",
+        "flights": len(built.flights),
+        "flights_crewed": len(built.flights) - len({violation.flight for violation in broken}),
+        "positions": {position: _figures(instance.crew, built, position) for position in instance.crew.positions},
+        "violations": listed,
+        "currency": instance.settings.currency,
+        "seconds": round(time.monotonic() - began, 2),
+        "warnings": [*instance.notes, *schedule.notes, *["its own rosters are replaced"] * bool(schedule.rosters)],
+    }
+    unchanged = replace(built, flights=tuple(replace(flight, planned=flight) for flight in built.flights))
+    tables = schedule_tables(Situation(instance, built, (), 0, 0), unchanged) | {"violations": table}
+    pages = {"report.html": lambda: rosters_page(instance, built, summary)}
+    return Rostering(summary=summary, schedule=built, _tables=tables, _documents=pages)
+
+
+def _figures(crew: Crew, schedule: Schedule, position: str) -> dict[str, Any]:
+    rosters = [schedule.rosters.get(name, ()) for name, member in crew.members.items() if member.position == position]
+    tasks = [task for own in rosters for task in own]
+    return {
+        "crew": len(rosters),
+        "flying": sum(any(task.flight for task in own) for own in rosters),
+        "block_hours": round(sum(task.end - task.start for task in tasks if task.activity == "operate") / 60, 2),
+        "deadheads": sum(task.activity == "deadhead" for task in tasks),
+        "standby_shifts": sum(task.activity == "standby" for task in tasks),
+    }

@@ -1,0 +1,179 @@
+"""The crew subproblem: a roster for every member, and the rows that tie rosters to the legs that are flown."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from schedgen.domain.clock import Minute
+from schedgen.recovery.crew.pricing import RosterSearch
+from schedgen.recovery.crew.teams import DEADHEAD, OPERATE, Team
+from schedgen.recovery.joint.plan import Leg, Offer, Path, Placement, Ride
+from schedgen.recovery.joint.program import Program
+from schedgen.recovery.pool import Floats
+
+if TYPE_CHECKING:
+    from schedgen.recovery.crew.riders import CrewRiders
+
+STEPS, LISTING_STEPS = 400, 3000
+"""Of one team's search: in pricing, and when all paths that could pay are listed."""
+TEAMS_AT_ONCE = 40
+MOST_LISTED = 4000
+MOST_ABOARD = 40
+
+
+class CrewSubproblem:
+    """Rosters may change up to the horizon. Beyond it they stay as planned, so all must be flown there."""
+
+    def __init__(self, crew: "CrewRiders", program: Program, offer: Offer, horizon: Minute) -> None:
+        self._crew, self._program, self._offer, self._horizon = crew, program, offer, horizon
+        self._teams, staff = crew.teams, crew.staff
+        self._rows: dict[object, int] = {}
+        self._columns: dict[tuple[int, Path], int] = {}
+        self._types = {leg: self._by_type(leg) for leg in offer if leg.departure < horizon and crew.is_ahead(leg)}
+        for variables in {tuple(v for _, v in tails) for leg, tails in offer.items() if leg.departure >= horizon}:
+            program.row(1, 1, dict.fromkeys(variables, 1))
+        self._team_rows = [program.row(len(team.names), len(team.names)) for team in self._teams]
+        for row in self._team_rows:
+            program.soften(row, 1, staff.costs.stranded)
+        others = [leg for leg in staff.others if staff.situation.now <= leg.departure < horizon]
+        for leg in others:
+            self._rows[leg] = program.row(-math.inf, max(staff.others[leg].seats, crew.rostered[leg.flight][None]))
+        for leg in self._types:
+            self._add_leg(leg)
+        rides = sorted(
+            [Ride(leg, OPERATE) for leg in self._types] + [Ride(leg, DEADHEAD) for leg in (*self._types, *others)]
+        )
+        self._rests = [tuple(ride for ride in team.ahead if ride.leg.departure >= horizon) for team in self._teams]
+        self._search = RosterSearch(staff, self._teams, rides, self._rests)
+        self._positions = [crew.positions.index(team.member.position) for team in self._teams]
+        self._ride_rows = np.array(
+            [
+                [self._rows.get(ride.leg if ride.place else (ride.leg, name), -1) for name in crew.positions]
+                for ride in rides
+            ],
+            dtype=int,
+        ).reshape(len(rides), len(crew.positions))
+        self._bar_unrated(rides)
+
+    def add(self, number: int, path: Path) -> bool:
+        """Add a team's path, if it is new, legal and on offer."""
+        team = self._teams[number]
+        rides = [ride for ride in path if ride.leg.departure < self._horizon]
+        keys = [ride.leg if ride.place else (ride.leg, team.member.position) for ride in rides]
+        if (number, path) in self._columns or path[len(rides) :] != self._rests[number]:
+            return False
+        if not all(key in self._rows for key in keys) or (pairs := team.check(path)) is None:
+            return False
+        rows = [self._team_rows[number], *(self._rows[key] for key in keys)]
+        rows += [row for ride in rides if ride.place == OPERATE for row in self._rating_rows(team, ride.leg)]
+        rows += [row for pair in pairs for row in self._same_aircraft_rows(*pair)]
+        self._columns[number, path] = self._program.variable(team.cost(path), dict.fromkeys(rows, 1))
+        return True
+
+    def price(self, duals: Floats, room: float) -> int:
+        """Add paths of reduced cost below `room`: the best few, or if that is above zero as many as can be listed."""
+        prices = np.append(duals, -math.inf)[self._ride_rows]
+        limits = duals[self._team_rows] + room
+        gains = limits - self._search.sweep(-prices[:, self._positions])
+        added = 0
+        for number in np.argsort(-gains, kind="stable").tolist():
+            if gains[number] <= 0 or added >= (MOST_LISTED if room > 0 else 2 * TEAMS_AT_ONCE):
+                break
+            self._program.deadline.check()
+            paths = self._new_paths(number, float(limits[number]), listing=room > 0)
+            added += sum(self.add(number, path) for path in paths)
+        return added
+
+    def read(self, values: Floats) -> Placement:
+        """The rosters in a whole solution."""
+        paths = defaultdict[int, dict[Path, int]](dict)
+        for (number, path), variable in self._columns.items():
+            if values[variable] > 0.5:
+                paths[number][path] = round(values[variable])
+        return self._crew.placement(paths)
+
+    def _new_paths(self, number: int, limit: float, *, listing: bool) -> list[Path]:
+        paths: list[Path] = []
+
+        def found(path: Path, value: float) -> float:
+            nonlocal limit
+            if (number, path) not in self._columns:
+                paths.append(path)
+                limit = limit if listing else value
+            return limit
+
+        self._search.search(number, limit, LISTING_STEPS if listing else STEPS, found)
+        return paths if listing else paths[-2:]
+
+    def _by_type(self, leg: Leg) -> dict[str, list[int]]:
+        variables, fleet = defaultdict(list), self._crew.staff.situation.instance.fleet
+        for tail, variable in self._offer[leg]:
+            variables[fleet[tail].type].append(variable)
+        return variables
+
+    def _terms(self, leg: Leg, by_type: Mapping[str, int]) -> dict[int, float]:
+        return {v: -by_type[kind] for kind, variables in self._types[leg].items() if by_type[kind] for v in variables}
+
+    def _add_leg(self, leg: Leg) -> None:
+        """Its complement, with room for any surplus that was planned, and its seats for deadheading."""
+        crew, program, costs = self._crew, self._program, self._crew.staff.costs
+        for position in crew.positions:
+            ranges = {kind: crew.complement(leg, kind, position) for kind in self._types[leg]}
+            if any(most for _, most in ranges.values()):
+                row = program.row(0, 0, self._terms(leg, {kind: least for kind, (least, _) in ranges.items()}))
+                self._rows[leg, position] = row
+                program.soften(row, 1, costs.crew_change)
+                program.soften(row, -1, costs.crew_change)
+                if spare := self._terms(leg, {kind: most - least for kind, (least, most) in ranges.items()}):
+                    program.variable(0.0, {row: -1, program.row(-math.inf, 0, spare): 1}, whole=False)
+                if crew.open_price is not None:
+                    program.variable(crew.open_price, {row: 1})
+        seats = {kind: crew.deadhead_seats(leg, kind) for kind in self._types[leg]}
+        self._rows[leg] = program.row(-math.inf, 0, self._terms(leg, seats))
+        if crew.rostered[leg.flight][None]:
+            program.soften(self._rows[leg], -1, costs.deadhead)
+
+    def _bar_unrated(self, rides: list[Ride]) -> None:
+        kinds = list(self._crew.staff.situation.instance.types)
+        offered = np.array(
+            [[ride.place or kind in self._types[ride.leg] for kind in kinds] for ride in rides], dtype=int
+        )
+        rated = np.array([[kind in team.member.ratings for team in self._teams] for kind in kinds], dtype=int)
+        barred = offered.reshape(len(rides), len(kinds)) @ rated == 0
+        barred[[ride.place == DEADHEAD for ride in rides]] = False
+        for column, team in enumerate(self._teams):
+            if any(
+                ride.place == OPERATE and self._crew.planned_type(ride.leg) not in team.member.ratings
+                for ride in team.ahead
+            ):
+                barred[[(ride.leg.flight, ride.place) in team.own for ride in rides], column] = False
+        self._search.costs[barred] = math.inf
+
+    def _rating_rows(self, team: Team, leg: Leg) -> list[int]:
+        """Those who may not fly some of the types on offer need one of the others."""
+        allowed = frozenset(kind for kind in self._types[leg] if self._crew.may_operate(team, leg, kind))
+        if len(allowed) == len(self._types[leg]):
+            return []
+        if (key := (leg, team.member.position, allowed)) not in self._rows:
+            most = {
+                k: self._crew.complement(leg, k, team.member.position)[1] * (k in allowed) for k in self._types[leg]
+            }
+            self._rows[key] = self._program.row(-math.inf, 0, self._terms(leg, most))
+        return [self._rows[key]]
+
+    def _same_aircraft_rows(self, first: Leg, second: Leg) -> list[int]:
+        """A short connection needs one tail on both legs."""
+        before, after = (self._offer.get(leg, ()) for leg in (first, second))
+        if len({tail for tail, _ in (*before, *after)}) == 1 and before and after:
+            return []
+        if (first, second) not in self._rows:
+            program = self._program
+            self._rows[first, second] = row = program.row(-math.inf, 0)
+            for tail in sorted({tail for tail, _ in before} & {tail for tail, _ in after}):
+                flies = (Counter(v for own, v in tails if own == tail) for tails in (before, after))
+                caps = [program.row(-math.inf, 0, dict.fromkeys(own, -1)) for own in flies]
+                program.variable(0.0, {row: -MOST_ABOARD, **dict.fromkeys(caps, 1)}, whole=False)
+        return [self._rows[first, second]]

@@ -1,0 +1,97 @@
+"""A menu: the aircraft that the master may move, and the flights and times that each may choose from."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from schedgen.domain.clock import Minute
+from schedgen.recovery.joint.plan import NEW, Leg, Legs
+from schedgen.recovery.routes import Route
+
+
+class Option(NamedTuple):
+    """A departure. Its arrival depends on the type that flies it."""
+
+    departure: Minute
+    origin: str
+    destination: str
+    flight: int
+
+
+@dataclass(frozen=True)
+class Menu:
+    """Aircraft with no options keep their `routes`. With `swaps`, the others may end on each other's lines.
+
+    A `thorough` search lists every path that could pay before it gives a schedule up.
+    """
+
+    routes: Sequence[Route]
+    options: Mapping[int, Collection[Option]]
+    nodes: int
+    swaps: bool = True
+    thorough: bool = False
+
+
+def option(leg: Leg, departure: Minute | None = None) -> Option:
+    """The leg, or the same at another time."""
+    return Option(leg.departure if departure is None else departure, leg.origin, leg.destination, leg.flight)
+
+
+class Times:
+    """Gathers the times worth trying for some flights, to the minute: when an aircraft or a rider can be there."""
+
+    def __init__(self, legs: Legs, feeders: Sequence[Mapping[int, Mapping[int, int]]], flown: Iterable[Leg]) -> None:
+        self._legs, self._situation, self._feeders = legs, legs.problem.situation, feeders
+        self._current = {leg.flight: leg for leg in flown if leg.flight != NEW}
+
+    def spread(self, lines: Sequence[Sequence[Leg]], tried: Mapping[Leg, Iterable[Minute]], most: int) -> list[Option]:
+        """Each leg at its own time, its earliest and those `tried`, and at up to `most` that follow from other legs'.
+
+        A leg follows from the one before it in any of the lines, and from those that feed it with riders.
+        """
+        before, kinds = defaultdict(list), dict[Leg, Leg]()
+        times = defaultdict[Leg, set[Minute]](set)
+        for line in lines:
+            for number, leg in enumerate(line):
+                kind = kinds[leg] = leg if leg.flight == NEW else self._legs.planned[leg.flight]
+                times[kind].add(leg.departure)
+                if number and line[number - 1].destination == leg.origin:
+                    before[kind].append(kinds[line[number - 1]])
+        for leg, own in tried.items():
+            times[kinds[leg]].update(own)
+        for kind in sorted(times):
+            if kind.flight != NEW:
+                times[kind].add(self._situation.departure_range(self._legs.flights[kind.flight])[0])
+            times[kind] = self._allowed(kind, times[kind])
+            ready = [self._ready(other, time, kind) for other in before[kind] for time in times[other]]
+            ready += self._fed(kind, times)
+            later = sorted(self._allowed(kind, ready) - times[kind])
+            times[kind].update(later if len(later) <= most else later[: most - 1] + later[-1:])
+        return [option(kind, time) for kind, own in times.items() for time in own]
+
+    def _ready(self, before: Leg, time: Minute, after: Leg) -> Minute:
+        instance, flights = self._situation.instance, self._legs.flights
+        known = [flights[leg.flight] for leg in (before, after) if leg.flight != NEW]
+        kinds = [instance.fleet[flight.tail].type for flight in known] or list(instance.types)
+        turn = max(instance.turnaround(after.origin, kind) for kind in kinds[:1] or kinds)
+        if len(known) == 2 and known[0].tail == known[1].tail and after.departure >= before.arrival:
+            turn = min(turn, after.departure - before.arrival)
+        return time + before.arrival - before.departure + turn
+
+    def _fed(self, kind: Leg, times: Mapping[Leg, set[Minute]]) -> Iterable[Minute]:
+        for feeders in self._feeders:
+            for flight, minutes in feeders.get(kind.flight, {}).items():
+                feeder = self._legs.planned[flight]
+                fixed = [self._current[flight].departure] if flight in self._current else []
+                yield from (time + feeder.arrival - feeder.departure + minutes for time in times.get(feeder, fixed))
+
+    def _allowed(self, kind: Leg, times: Iterable[Minute]) -> set[Minute]:
+        """Each time moved on to the first at which the leg may leave."""
+        flight = None if kind.flight == NEW else self._legs.flights[kind.flight]
+        span = self._situation.departure_range(flight) if flight else (self._situation.now, self._situation.until - 1)
+        windows = self._legs.problem.rows.windows(
+            kind.origin, kind.destination, kind.arrival - kind.departure, span, flight
+        )
+        found = (next((max(time, w.first) for w in windows if w.last >= time), None) for time in times)
+        return {time for time in found if time is not None}
