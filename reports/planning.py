@@ -4,7 +4,6 @@ usage: python -m reports.planning [PART...]      the parts are targets, peers, t
 """
 
 import math
-import re
 import statistics
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from reports.generator import write_instance
+from reports.pages import head, rewrite, row
 from reports.plain_model import write_plain_model
 from reports.runs import Run, run
 from reports.solvers import SOLVERS
@@ -38,15 +38,15 @@ class Benchmark:
 
     def targets(self) -> Iterator[str]:
         """Longer runs on the hard instances."""
-        yield _head("Instance", "Time limit", "Profit", "Proved bound", "Gap", "Seconds", "Memory")
+        yield head("Instance", "Time limit", "Profit", "Proved bound", "Gap", "Seconds", "Memory")
         for name, limit in TARGETS.items():
             own = self._run("schedgen", name, limit)
-            yield _row(name, limit, f"{own.profit:,.0f}", f"{own.steps[-1][2]:,.0f}", *_ending(own))
+            yield row(name, limit, f"{own.profit:,.0f}", f"{own.steps[-1][2]:,.0f}", *_ending(own))
 
     def peers(self) -> Iterator[str]:
         """All solvers on all instances."""
         runs, ratios, worse = {}, {}, []
-        yield _head(
+        yield head(
             "Instance", "Solver", "Seconds to 2%", "Seconds to 0.1%", "Profit", "Proved gap", "Seconds", "Memory"
         )
         for name, path in self._paths.items():
@@ -57,7 +57,7 @@ class Benchmark:
             worse += [name] * (runs[name]["schedgen"].profit < max(own.profit for own in runs[name].values()) - 0.5)
             for solver, own in runs[name].items():
                 times = (_seconds(own.reached(share * self._best[name])) for share in (0.98, 0.999))
-                yield _row(name * (solver == "schedgen"), solver, *times, f"{own.profit:,.0f}", *_ending(own))
+                yield row(name * (solver == "schedgen"), solver, *times, f"{own.profit:,.0f}", *_ending(own))
         _plot(runs, self._best)
         direct = [ratio for name, ratio in ratios.items() if "via" not in name]
         yield (
@@ -69,24 +69,24 @@ class Benchmark:
     def techniques(self) -> Iterator[str]:
         """Each technique off in turn."""
         names = "monday", "saturday", "seed-21"
-        yield _head("Without", *names)
+        yield head("Without", *names)
         for without in (), *((name,) for name in TECHNIQUES if name != "smoothing"), ("cuts", "mixes"):
             runs = {name: self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names}
-            yield _row(", ".join(without) or "(nothing)", *(self._two_times(name, own) for name, own in runs.items()))
+            yield row(", ".join(without) or "(nothing)", *(self._two_times(name, own) for name, own in runs.items()))
         names_large = "saturday-x4", "week-free"
-        yield "\n" + _head("Without", *names_large)
+        yield "\n" + head("Without", *names_large)
         for without in (), ("smoothing",):
             large = (self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names_large)
-            yield _row(", ".join(without) or "(nothing)", *(f"{own.profit:,.0f}, gap {own.gap:.2%}" for own in large))
+            yield row(", ".join(without) or "(nothing)", *(f"{own.profit:,.0f}, gap {own.gap:.2%}" for own in large))
 
     def scale(self) -> Iterator[str]:
         """Ever larger days."""
-        yield _head("Instance", "Markets", "Aircraft", "Seconds to a first plan", "Proved gap", "Seconds", "Memory")
+        yield head("Instance", "Markets", "Aircraft", "Seconds to a first plan", "Proved gap", "Seconds", "Memory")
         sized = {f"size {size}": write_instance(self._scratch / f"size-{size}", SCALE_SEED, size) for size in SIZES}
         for name, path in (sized | {"saturday-x4": INSTANCES / "saturday-x4"}).items():
             own = run("schedgen", path, SCALE_SECONDS, SCALE_GAP)
             counts = (len((path / f"{table}.csv").read_text().splitlines()) - 1 for table in ("demand", "fleet"))
-            yield _row(name, *counts, _seconds(own.reached(1)), *_ending(own))
+            yield row(name, *counts, _seconds(own.reached(1)), *_ending(own))
 
     def _run(self, solver: str, name: str, limit: float, *options: object) -> Run:
         own = run(solver, self._paths[name] if solver == "schedgen" else self._scratch / f"{name}.npz", limit, *options)
@@ -125,19 +125,8 @@ def _seconds(seconds: float) -> str:
     return f"{seconds:.1f}" if math.isfinite(seconds) else "never"
 
 
-def _row(*cells: object) -> str:
-    return f"| {' | '.join(map(str, cells))} |\n"
-
-
-def _head(*names: str) -> str:
-    return _row(*names) + _row(*["---"] * len(names))
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Path(folder))
         for part in sys.argv[1:] or ("targets", "peers", "techniques", "scale"):
-            table = f"<!-- {part} -->\n\n{''.join(getattr(benchmark, part)())}\n<!-- end -->"
-            PAGE.write_text(
-                re.sub(f"<!-- {part} -->.*?<!-- end -->", table, PAGE.read_text(), count=1, flags=re.DOTALL)
-            )
+            rewrite(PAGE, part, "".join(getattr(benchmark, part)()))

@@ -11,6 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from reports.arc_flow import ArcFlow, Run
+from reports.pages import head, rewrite, row
 from reports.synthetic import domestic_day, maintenance_week
 from schedgen.domain.maintenance import Check
 from schedgen.domain.situation import Situation
@@ -21,7 +22,6 @@ from schedgen.solver.deadline import Deadline
 SECONDS = 60.0
 SEEDS = (11, 12, 13)
 RULE = 0.9
-MARK = "<!-- The tables below are written by the benchmark. -->\n"
 
 
 def ours(situation: Situation, method: Method) -> tuple[Run, float]:
@@ -75,10 +75,6 @@ def _result(run: Run, best: float) -> tuple[float, list[str]]:
     return reached or SECONDS, [f"{cost:,.0f}", gap, f"{reached:.1f}" if reached else "never", f"{run.seconds:.1f}"]
 
 
-def _row(*cells: object) -> str:
-    return f"| {' | '.join(map(str, cells))} |\n"
-
-
 def tables(fresh: ProcessPoolExecutor) -> Iterator[str]:
     """The comparison, then the maintenance rule. Each run has a process of its own, and they run one at a time."""
     cases = {f"day, breakdown, {seed}": domestic_day(seed, breakdown=True) for seed in SEEDS}
@@ -87,8 +83,8 @@ def tables(fresh: ProcessPoolExecutor) -> Iterator[str]:
     ratios, optima, memory = [], {}, 0.0
     yield (
         "\n"
-        + _row("Case, seed", "Solver", "Cost", "Proved gap", "Seconds to 0.1%", "Seconds in all")
-        + _row(*["---"] * 6)
+        + row("Case, seed", "Solver", "Cost", "Proved gap", "Seconds to 0.1%", "Seconds in all")
+        + row(*["---"] * 6)
     )
     for name, situation in cases.items():
         exact, lagrangian = (fresh.submit(ours, situation, method).result() for method in ("exact", "lagrangian"))
@@ -99,17 +95,17 @@ def tables(fresh: ProcessPoolExecutor) -> Iterator[str]:
         results = {solver: _result(run, best) for solver, run in runs.items()}
         ratios.append(results["compact MIP"][0] / results["exact"][0])
         memory = max(memory, exact[1], lagrangian[1])
-        yield "".join(_row(name * (solver == "exact"), solver, *cells) for solver, (_, cells) in results.items())
+        yield "".join(row(name * (solver == "exact"), solver, *cells) for solver, (_, cells) in results.items())
     yield (
         f"\nThe exact method is within 0.1% {statistics.geometric_mean(ratios):.0f} times sooner than the compact MIP"
         f" (geometric mean; from {min(ratios):.1f} to {max(ratios):.0f}). Its peak memory is {memory:.0f} MB.\n\n"
     )
-    yield _row("Week, seed", "Checks at 90%", "Its bound", "Optimised checks", "Saving") + _row(*["---"] * 5)
+    yield head("Week, seed", "Checks at 90%", "Its bound", "Optimised checks", "Saving")
     for seed in SEEDS:
         situation, paid = checked_by_rule(cases[f"week, {seed}"])
         run = fresh.submit(ours, situation, "exact").result()[0]
         cost, best = run.history[-1][1] + paid, optima[f"week, {seed}"]
-        yield _row(
+        yield row(
             seed,
             f"{cost:,.0f}",
             f"{run.bound + paid:,.0f}",
@@ -122,4 +118,4 @@ if __name__ == "__main__":
     page = Path(__file__).with_suffix(".md")
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as processes:
         text = "".join(tables(processes))
-    page.write_text(page.read_text().partition(MARK)[0] + MARK + text)
+    rewrite(page, "results", text)

@@ -28,8 +28,8 @@ def domestic_day(seed: int, *, breakdown: bool) -> Situation:
     """
     pick = random.Random(seed)
     types = [AircraftType(f"T{seats}", seats) for seats in (34, 50, 72, 112, 150)]
-    instance = _airline(pick, types, aircraft=30, airports=32, hubs=3, blocks=(15, 125), turnaround=10)
-    schedule = _schedule(pick, instance, flights=215, days=1, ground=(10, 70))
+    instance = airline(pick, types, aircraft=30, airports=32, hubs=3, blocks=(15, 125), turnaround=10)
+    schedule = shuttles(pick, instance, flights=215, days=1, ground=(10, 70))
     if breakdown:
         struck = pick.choice([f for f in schedule.flights if 8 * HOUR <= f.departure - ZERO <= 10 * HOUR])
         disruptions = [Disruption("grounded", struck.tail, struck.departure, struck.departure + 6 * HOUR)]
@@ -50,21 +50,21 @@ def maintenance_week(seed: int) -> Situation:
     """16 aircraft and 242 flights over 7 days, with no checks planned and no ferries. Two are grounded on Monday."""
     pick = random.Random(seed)
     kind = AircraftType("T", 180, limits=Limits(minutes=45 * HOUR, cycles=20))
-    instance = _airline(pick, [kind], aircraft=16, airports=16, hubs=3, blocks=(90, 260), turnaround=45)
+    instance = airline(pick, [kind], aircraft=16, airports=16, hubs=3, blocks=(90, 260), turnaround=45)
     fleet = {}
     for tail, aircraft in instance.fleet.items():
         worn = pick.uniform(0.1, 0.85)
         fleet[tail] = replace(aircraft, counters=Counters(round(worn * 45 * HOUR), round(worn * pick.uniform(14, 20))))
     stations = tuple(Station(f"A{hub}", 8 * HOUR, pick.randrange(2000, 4001, 500)) for hub in range(2))
     instance = replace(instance, fleet=fleet, stations=stations)
-    schedule = _schedule(pick, instance, flights=242, days=7, ground=(45, 120))
+    schedule = shuttles(pick, instance, flights=242, days=7, ground=(45, 120))
     grounded = tuple(Disruption("grounded", tail, ZERO, ZERO + 14 * HOUR) for tail in pick.sample(sorted(fleet), 2))
     return Situation(
         instance, schedule, grounded, ZERO, ZERO + 7 * DAY + 3 * HOUR, Policy(max_delay=180, ferries=False)
     )
 
 
-def _airline(  # noqa: PLR0913
+def airline(  # noqa: PLR0913
     pick: random.Random,
     types: list[AircraftType],
     *,
@@ -90,7 +90,7 @@ def _airline(  # noqa: PLR0913
     )
 
 
-def _schedule(pick: random.Random, instance: Instance, *, flights: int, days: int, ground: tuple[int, int]) -> Schedule:
+def shuttles(pick: random.Random, instance: Instance, *, flights: int, days: int, ground: tuple[int, int]) -> Schedule:
     """Each aircraft shuttles between hubs and other airports, mostly returning to the hub that it left."""
     hubs = [code for code, airport in instance.airports.items() if airport.is_home]
     spokes = [code for code in instance.airports if code not in hubs]

@@ -61,7 +61,7 @@ class Endings:
         """The row of the line's last flight in the window; past all rows if that is the aircraft's frozen one."""
         before = next((flight for flight in reversed(line) if flight.departure < self.situation.until), None)
         if before is not None and before not in self.situation.frozen:
-            return self.rows.flights.index(before)
+            return self.rows.of_flight[before]
         return UNLIMITED if own else NONE
 
     def _join(self, row: int, items: Sequence[Item], own: bool) -> Ending | None:

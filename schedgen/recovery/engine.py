@@ -72,10 +72,8 @@ def repair_schedule(
     best = _repair_aircraft(problem, first, effort, lambda _, bound: changed(joint.best.cost, bound), work)
     joint.improved = lambda cost: changed(cost, best.bound)
     target = best.bound / (1 - effort.gap) + HALF_CENT
-    cut_short = True
-    with suppress(OutOfTime):
-        improve(joint, best.routes, target, effort.seed, deadline)
-        cut_short = first.passed and not best.settled
+    cut_short = first.passed and not best.settled
+    cut_short |= not improve(joint, best.routes, target, effort.seed, deadline)
     cost = joint.best.cost
     return Repair(situation, written(joint), cost, best.bound, cost <= target + HALF_CENT, cut_short, baseline, work)
 

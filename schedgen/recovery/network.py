@@ -36,7 +36,6 @@ class _Builder:
     def __init__(self, situation: Situation) -> None:
         self.situation, self.instance, self.rows = situation, situation.instance, Rows(situation)
         self.index = {code: number for number, code in enumerate(self.instance.airports)}
-        self._row = {flight: row for row, flight in enumerate(self.rows.flights)}
         self._next = {f: g for line in situation.lines.values() for f, g in pairwise(line)}
         self._arcs: dict[tuple[int, str, bool], Arc | None] = {}
         self._ferries: dict[str, list[list[Arc]]] = {}
@@ -120,7 +119,10 @@ class _Builder:
         )
         following = self._next.get(flight)
         if following and following.departure - flight.arrival < turn:
-            arc.quick_turn, arc.quick_to = following.departure - flight.arrival, self._row.get(following, ENDING)
+            arc.quick_turn, arc.quick_to = (
+                following.departure - flight.arrival,
+                self.rows.of_flight.get(following, ENDING),
+            )
         return arc
 
     def _ferries_of(self, type_name: str) -> list[list[Arc]]:

@@ -23,6 +23,7 @@ class Rows:
         self._situation = situation
         costs, flights = situation.policy.costs, situation.schedule.flights
         self.flights = sorted(filter(situation.is_open, flights), key=lambda flight: flight.departure)
+        self.of_flight = {flight: row for row, flight in enumerate(self.flights)}
         self.tails = [tail for tail in situation.instance.fleet if situation.start_of(tail)]
         later = {tail: [f for f in line if f.departure >= situation.until] for tail, line in situation.lines.items()}
         idle_costs = [self.cancel_cost([flight]) for flight in self.flights]

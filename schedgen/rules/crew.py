@@ -32,7 +32,7 @@ def recovered_crew_violations(situation: Situation, schedule: Schedule) -> Itera
     if (rules := situation.policy.crew_rules) is None:
         return
     instance, planned, now = situation.instance, situation.schedule.rosters, situation.now
-    before = _Check(instance, situation.schedule, rules)
+    before = _Check(instance, situation.schedule, rules, counting=True)
     past = {name: [task for task in tasks if situation.has_left(task)] for name, tasks in planned.items()}
     allowed: dict[object, int] = {}
     for found in *before.all(planned, now), *before.members(past, planned, now):
@@ -73,7 +73,10 @@ def crew_damage(situation: Situation, schedule: Schedule) -> tuple[float, dict[s
 
 
 class _Check:
-    def __init__(self, instance: Instance, schedule: Schedule, rules: CrewRules) -> None:
+    """When `counting`, it lists everyone on board as a surplus, since they may stay on a smaller type."""
+
+    def __init__(self, instance: Instance, schedule: Schedule, rules: CrewRules, *, counting: bool = False) -> None:
+        self._counting = counting
         self._instance, self._schedule, self._rules = instance, schedule, rules
         self._crew = instance.crew or Crew({}, {})
         self._flights: dict[tuple[str, str, str, Minute, Minute], Flight | OtherFlight] = {
@@ -138,11 +141,11 @@ class _Check:
             same = flight.number, (flight.planned or flight).departure
             for position in positions:
                 needed, count = self._crew.needed(kind.name, position, flight.is_ferry), aboard[key][position]
-                if count != needed:
+                if count != needed or self._counting:
                     rule, by = ("complement", needed - count) if count < needed else ("extra_crew", count)
                     text = f"has {count} {position} and needs {needed}"
                     yield _Found((rule, same, position), by, Violation(rule, text, flight))
-            if (riding := aboard[key][None]) > kind.deadhead_seats:
+            if (riding := aboard[key][None]) > kind.deadhead_seats or self._counting:
                 text = f"has {riding} deadheading in {kind.deadhead_seats} seats"
                 yield _Found(same, riding, Violation("deadhead_seats", text, flight))
 

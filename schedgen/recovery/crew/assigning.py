@@ -1,6 +1,5 @@
 """Give duties to members in order of time, with the deadheads that take them there and home."""
 
-import math
 import random
 from bisect import bisect_left
 from collections import Counter, defaultdict
@@ -93,13 +92,14 @@ class Assigner:
         return sorted(free, key=lambda n: (n not in self._waiting, self._members[n].base != ends, self._block[n]))
 
     def _fits(self, name: str, path: Path) -> bool:
-        flights = self._staff.flights
         if self._place(name) != path[0].leg.origin or not all(self._free[leg, None] for leg, rides in path if rides):
             return False
         pairs = self._team(name).check(path)
-        return pairs is not None and all(
-            min(a.flight, b.flight) > NEW and flights[a.flight].tail == flights[b.flight].tail for a, b in pairs
-        )
+        return pairs is not None and all(self._together(*pair) for pair in pairs)
+
+    def _together(self, first: Leg, second: Leg) -> bool:
+        flights = self._staff.flights
+        return min(first.flight, second.flight) > NEW and flights[first.flight].tail == flights[second.flight].tail
 
     def _fetch(self, names: list[str], work: Path) -> tuple[str, Path] | None:
         """Someone from another airport."""
@@ -119,20 +119,14 @@ class Assigner:
         rides = [Ride(leg, DEADHEAD) for leg in legs if self._free[leg, None]]
         if not (names and rides):
             return None
-        search = RosterSearch(self._staff, [self._team(name) for name in names], rides, [work] * len(names))
+        search = RosterSearch(
+            self._staff, [self._team(name) for name in names], rides, [work] * len(names), self._together
+        )
         apart = np.array([[abs(ride.leg.departure - (last if work else first))] for ride in rides])
-        bounds, paths = search.sweep(PER_MINUTE * apart), list[Path]()
-
-        def found(path: Path, _: float) -> float:
-            paths.extend([path] * self._fits(name, path))
-            return -math.inf if paths else limit
-
-        limit = self._staff.costs.stranded
-        for column in np.argsort(bounds, kind="stable")[:TRIES].tolist():
-            name = names[column]
-            search.search(column, limit, STEPS, found)
-            if paths:
-                return name, paths[0]
+        for column in np.argsort(search.sweep(PER_MINUTE * apart), kind="stable")[:TRIES].tolist():
+            for path, _ in search.paths(column, self._staff.costs.stranded, STEPS, quick=True):
+                if self._fits(names[column], path):
+                    return names[column], path
         return None
 
     def _assign(self, name: str, path: Path) -> None:

@@ -1,42 +1,51 @@
-"""Price rosters: a backward sweep bounds every team at once, and a depth-first search asks the rules."""
+"""Price rosters: a backward sweep bounds every team at once, and a best-first search asks the rules."""
 
+import heapq
 import math
 from bisect import bisect_left
-from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from schedgen.domain.clock import Minute
 from schedgen.recovery.crew.teams import Staff, Team
-from schedgen.recovery.joint.plan import Path, Ride
+from schedgen.recovery.joint.plan import Leg, Path, Ride
 from schedgen.recovery.pool import Floats
+
+WAYS, REFUSALS = 2, 4
+"""A quick search goes on from one ride by this many paths, and gives the ride up after that many illegal ones."""
 
 
 class RosterSearch:
     """Paths over some rides, which must be in order. Each team's path goes on with its own fixed `rest`.
 
     Node i stands for waiting for ride i at its airport, and the nodes after the rides for staying at each airport.
+    `together` says whether one aircraft may fly two legs. The sweep knows connections, and no other rule.
     """
 
-    def __init__(self, staff: Staff, teams: Sequence[Team], rides: Sequence[Ride], rests: Sequence[Path]) -> None:
-        self._teams, self._rides, self._rests = teams, rides, rests
+    def __init__(
+        self,
+        staff: Staff,
+        teams: Sequence[Team],
+        rides: Sequence[Ride],
+        rests: Sequence[Path],
+        together: Callable[[Leg, Leg], bool],
+    ) -> None:
+        self._staff, self._teams, self._rides, self._rests, self._together = staff, teams, rides, rests, together
         self._stay = {code: len(rides) + number for number, code in enumerate(staff.situation.instance.airports)}
-        self._leaving = defaultdict[str, list[int]](list)
+        self._leaving, of_flight = defaultdict[str, list[int]](list), defaultdict[int, list[int]](list)
         for number, ride in enumerate(rides):
             self._leaving[ride.leg.origin].append(number)
-        self._next = {
-            a: b for code, own in self._leaving.items() for a, b in zip(own, [*own[1:], self._stay[code]], strict=True)
-        }
-        self._onward = [self._node(ride.leg.destination, ride.leg.arrival) for ride in rides]
+            of_flight[ride.leg.flight].append(number)
+        self._next = dict(pair for code, own in self._leaving.items() for pair in pairwise([*own, self._stay[code]]))
+        self._onward = [self._connections(ride) for ride in rides]
         self._jumps = defaultdict[int, dict[int, int]](dict)
-        self.costs = np.repeat(np.array([[staff.price(ride)] for ride in rides]).reshape(-1, 1), len(teams), axis=1)
+        self.costs = np.repeat(np.array([staff.price(ride) for ride in rides]).reshape(-1, 1), len(teams), axis=1)
         """By ride and team; infinite where the team may not ride."""
         self._wait = np.full((len(rides) + len(self._stay), len(teams)), math.inf)
-        self._go = self.costs.copy()
-        of_flight = defaultdict(list)
-        for number, ride in enumerate(rides):
-            of_flight[ride.leg.flight].append(number)
+        self._go, self._asked = self.costs.copy(), np.zeros(self.costs.shape, dtype=bool)
         departures, arrivals = (np.array([ride.leg[end] for ride in rides]) for end in (0, 1))
         for column, (team, rest) in enumerate(zip(teams, rests, strict=True)):
             own = [n for flight, place in team.own for n in of_flight[flight] if rides[n].place == place]
@@ -55,44 +64,84 @@ class RosterSearch:
         self._paid = paid = self.costs + tolls
         wait, go = self._wait, self._go
         for number in range(len(self._rides) - 1, -1, -1):
-            np.add(paid[number], wait[self._onward[number]], out=go[number])
+            node, short = self._onward[number]
+            after = wait[node]
+            for other in short:
+                after = np.minimum(after, go[other])
+            np.add(paid[number], after, out=go[number])
             for column, node in self._jumps[number].items() if number in self._jumps else ():
                 go[number, column] = min(go[number, column], paid[number, column] + wait[node, column])
             np.minimum(go[number], wait[self._next[number]], out=wait[number])
         return np.array([min(wait[node, column] for node in nodes) for column, nodes in enumerate(self._starts)])
 
-    def search(self, column: int, limit: float, steps: int, found: Callable[[Path, float], float]) -> None:
-        """Pass a team's legal paths of value below the limit to `found`, which answers with the limit from then on."""
+    def rule_out(self, columns: Sequence[int]) -> bool:
+        """Bar these teams from each tempting ride that is illegal even on its own. Returns whether there was one."""
+        tempting = np.argwhere((self._paid[:, columns] < 0) & (self.costs[:, columns] > 0) & ~self._asked[:, columns])
+        found = False
+        for number, column in ((number, columns[at]) for number, at in tempting.tolist()):
+            self._asked[number, column] = True
+            if not self._teams[column].might_take(self._rides[number]):
+                self.costs[number, column], found = math.inf, True
+        return found
+
+    def paths(self, column: int, limit: float, steps: int, *, quick: bool) -> Iterator[tuple[Path, float]]:
+        """A team's legal paths of value below the limit, best first.
+
+        A `quick` search may miss some. It bars the team for good from a tempting ride that it keeps failing to reach.
+        """
         team, rest, count = self._teams[column], self._rests[column], len(self._rides)
-        wait, go, paid = (values[:, column].tolist() for values in (self._wait, self._go, self._paid))
-        stack: list[tuple[float, float, Path, int]] = [(-math.inf, 0.0, (), -1)]
-        while stack and steps:
-            least, value, path, last = stack.pop()
-            if least >= limit:
+        paid, taken, refused = self._paid[:, column].data, Counter[int](), Counter[int]()
+        heap: list[tuple[float, int, int, float, Path]] = [(-math.inf, 0, -1, 0.0, ())]
+        while heap and steps:
+            least, _, last, value, path = heapq.heappop(heap)
+            if quick and (taken[last] == WAYS or refused[last] == REFUSALS) and last < count:
                 continue
             steps -= 1
-            if last >= count:
-                if team.check(path + rest) is not None:
-                    limit = found(path + rest, least)
-                continue
-            if path and team.check(path) is None:
-                continue
-            base, options = value + team.calls(path), []
-            for node in self._nodes_after(column, last):
-                at = node
-                while at < count and base + wait[at] < limit:
-                    if base + go[at] < limit:
-                        options.append((base + go[at], value + paid[at], (*path, self._rides[at]), at))
-                    at = self._next[at]
-                if at >= count:
-                    options.append((base + wait[at], value, path, at))
-            stack += sorted(options, key=lambda option: (-option[0], -option[3]))
+            path += rest if last >= count else (self._rides[last],) if last >= 0 else ()
+            pairs = team.check(path) if last >= 0 else ()
+            if pairs is None or not all(self._together(*pair) for pair in pairs):
+                refused[last] += 1
+                if quick and refused[last] == REFUSALS and last < count and not taken[last]:
+                    is_tempting = paid[last] < 0 < self.costs[last, column]
+                    self.costs[last, column] += math.inf if is_tempting else 0
+            elif last >= count:
+                yield path, least
+            else:
+                taken[last] += 1
+                calls = team.calls(path)
+                for ahead, node in self._choices(column, last, limit - value - calls):
+                    step = paid[node] if node < count else 0.0
+                    heapq.heappush(heap, (round(value + calls + ahead, 4), -len(path), node, value + step, path))
 
-    def _nodes_after(self, column: int, last: int) -> list[int]:
-        if last < 0:
-            return self._starts[column]
-        jump = self._jumps[last].get(column) if last in self._jumps else None
-        return [self._onward[last]] + ([] if jump is None else [jump])
+    def _choices(self, column: int, last: int, room: float) -> Iterator[tuple[float, int]]:
+        """The next rides, or staying, that leave room, each with the least value from there on."""
+        wait, go, count = self._wait[:, column].data, self._go[:, column].data, len(self._rides)
+        nodes = self._starts[column]
+        if last >= 0:
+            node, short = self._onward[last]
+            yield from ((go[other], other) for other in short if go[other] < room)
+            nodes = [node, *([self._jumps[last][column]] if column in self._jumps.get(last, ()) else ())]
+        for first in nodes:
+            node = first
+            while node < count and wait[node] < room:
+                if go[node] < room:
+                    yield go[node], node
+                node = self._next[node]
+            if wait[node] < room:
+                yield wait[node], node
+
+    def _connections(self, ride: Ride) -> tuple[int, list[int]]:
+        """The first node that anyone can reach after a ride, and the rides before it that only some can."""
+        staff, leg, short = self._staff, ride.leg, []
+        node = self._node(leg.destination, leg.arrival)
+        while node < len(self._rides):
+            other = self._rides[node]
+            if other.leg.departure - leg.arrival >= staff.rules.connection(staff.task(ride), staff.task(other), False):
+                break
+            if (leg.flight, other.leg.flight) in staff.hurried or self._together(leg, other.leg):
+                short.append(node)
+            node = self._next[node]
+        return node, short
 
     def _start(self, team: Team) -> list[int]:
         if not team.past:

@@ -14,6 +14,8 @@ from schedgen.recovery.crew.teams import DEADHEAD, OPERATE, Staff, Team
 from schedgen.recovery.joint.plan import NEW, Flown, Leg, Offer, Path, Placement, Ride, Wish, planned_leg
 from schedgen.recovery.joint.program import Program
 
+MOST_KEPT = 3000
+
 
 class CrewRiders:
     """`rostered` counts each planned flight's crew by position, with the deadheading under None.
@@ -25,6 +27,8 @@ class CrewRiders:
         self.staff, self.open_price, self._situation = Staff(situation, rules), open_price, situation
         self.teams, self.positions = self.staff.teams(situation.schedule.rosters), self.staff.crew.positions
         self.rostered = defaultdict[int, Counter[str | None]](Counter)
+        self.useful: dict[tuple[int, Path], None] = {}
+        """Paths that pricing has found, to start the next subproblem with."""
         self._is_open = [situation.is_open(flight) for flight in self.staff.flights]
         self._frozen = {number for number, flight in enumerate(self.staff.flights) if flight in situation.frozen}
         for team in self.teams:
@@ -101,6 +105,8 @@ class CrewRiders:
             for number, own in known.items():
                 for path in own:
                     subproblem.add(number, path)
+        for number, path in list(self.useful)[-MOST_KEPT:]:
+            subproblem.add(number, path)
         return subproblem
 
     def feeders(self, placement: Placement) -> Mapping[int, Mapping[int, int]]:
@@ -135,7 +141,7 @@ class CrewRiders:
             team = self.teams[number]
             paths = (
                 path
-                for path, count in sorted(own.items(), key=lambda item: item[0] != team.ahead)
+                for path, count in sorted(own.items(), key=lambda item: item[0] == team.ahead)
                 for _ in range(count)
             )
             for name, path in zip(team.names, paths, strict=True):

@@ -17,9 +17,9 @@ from schedgen.recovery.pool import Floats
 if TYPE_CHECKING:
     from schedgen.recovery.crew.riders import CrewRiders
 
-STEPS, LISTING_STEPS = 400, 3000
-"""Of one team's search: in pricing, and when all paths that could pay are listed."""
-TEAMS_AT_ONCE = 40
+STEPS = 3000
+"""Of one team's search."""
+TEAMS_AT_ONCE, PATHS_AT_ONCE = 40, 3
 MOST_LISTED = 4000
 MOST_ABOARD = 40
 
@@ -30,6 +30,7 @@ class CrewSubproblem:
     def __init__(self, crew: "CrewRiders", program: Program, offer: Offer, horizon: Minute) -> None:
         self._crew, self._program, self._offer, self._horizon = crew, program, offer, horizon
         self._teams, staff = crew.teams, crew.staff
+        self._tails = {leg: frozenset(tail for tail, _ in tails) for leg, tails in offer.items()}
         self._rows: dict[object, int] = {}
         self._columns: dict[tuple[int, Path], int] = {}
         self._types = {leg: self._by_type(leg) for leg in offer if leg.departure < horizon and crew.is_ahead(leg)}
@@ -37,17 +38,18 @@ class CrewSubproblem:
             program.row(1, 1, dict.fromkeys(variables, 1))
         self._team_rows = [program.row(len(team.names), len(team.names)) for team in self._teams]
         for row in self._team_rows:
-            program.soften(row, 1, staff.costs.stranded)
+            program.allow_shortfall(row, staff.costs.stranded)
         others = [leg for leg in staff.others if staff.situation.now <= leg.departure < horizon]
         for leg in others:
             self._rows[leg] = program.row(-math.inf, max(staff.others[leg].seats, crew.rostered[leg.flight][None]))
+            program.soften(self._rows[leg], 0.0, staff.costs.deadhead)
         for leg in self._types:
             self._add_leg(leg)
         rides = sorted(
             [Ride(leg, OPERATE) for leg in self._types] + [Ride(leg, DEADHEAD) for leg in (*self._types, *others)]
         )
         self._rests = [tuple(ride for ride in team.ahead if ride.leg.departure >= horizon) for team in self._teams]
-        self._search = RosterSearch(staff, self._teams, rides, self._rests)
+        self._search = RosterSearch(staff, self._teams, rides, self._rests, self._together)
         self._positions = [crew.positions.index(team.member.position) for team in self._teams]
         self._ride_rows = np.array(
             [
@@ -57,6 +59,8 @@ class CrewSubproblem:
             dtype=int,
         ).reshape(len(rides), len(crew.positions))
         self._bar_unrated(rides)
+        self._fruitless = [0.0] * len(self._teams)
+        """A team whose search found nothing is left alone until its bound promises more than this."""
 
     def add(self, number: int, path: Path) -> bool:
         """Add a team's path, if it is new, legal and on offer."""
@@ -65,11 +69,9 @@ class CrewSubproblem:
         keys = [ride.leg if ride.place else (ride.leg, team.member.position) for ride in rides]
         if (number, path) in self._columns or path[len(rides) :] != self._rests[number]:
             return False
-        if not all(key in self._rows for key in keys) or (pairs := team.check(path)) is None:
+        if not all(key in self._rows for key in keys) or team.check(path) is None:
             return False
-        rows = [self._team_rows[number], *(self._rows[key] for key in keys)]
-        rows += [row for ride in rides if ride.place == OPERATE for row in self._rating_rows(team, ride.leg)]
-        rows += [row for pair in pairs for row in self._same_aircraft_rows(*pair)]
+        rows = [self._team_rows[number], *(self._rows[key] for key in keys), *self._side_rows(team, path)]
         self._columns[number, path] = self._program.variable(team.cost(path), dict.fromkeys(rows, 1))
         return True
 
@@ -78,12 +80,18 @@ class CrewSubproblem:
         prices = np.append(duals, -math.inf)[self._ride_rows]
         limits = duals[self._team_rows] + room
         gains = limits - self._search.sweep(-prices[:, self._positions])
+        if not self._program.thorough and self._search.rule_out(np.flatnonzero(gains > 0).tolist()):
+            gains = limits - self._search.sweep(-prices[:, self._positions])
         added = 0
         for number in np.argsort(-gains, kind="stable").tolist():
-            if gains[number] <= 0 or added >= (MOST_LISTED if room > 0 else 2 * TEAMS_AT_ONCE):
+            if gains[number] <= 0 or added >= (MOST_LISTED if room > 0 else PATHS_AT_ONCE * TEAMS_AT_ONCE):
                 break
+            if gains[number] <= self._fruitless[number] and room < 0 and not self._program.thorough:
+                continue
             self._program.deadline.check()
-            paths = self._new_paths(number, float(limits[number]), listing=room > 0)
+            paths = self._new_paths(number, duals, float(limits[number]), listing=room > 0)
+            self._fruitless[number] = 0.0 if paths or room > 0 else gains[number] + 1
+            self._crew.useful |= {(number, path): None for path in paths if room < 0}
             added += sum(self.add(number, path) for path in paths)
         return added
 
@@ -95,18 +103,18 @@ class CrewSubproblem:
                 paths[number][path] = round(values[variable])
         return self._crew.placement(paths)
 
-    def _new_paths(self, number: int, limit: float, *, listing: bool) -> list[Path]:
-        paths: list[Path] = []
-
-        def found(path: Path, value: float) -> float:
-            nonlocal limit
+    def _new_paths(self, number: int, duals: Floats, limit: float, *, listing: bool) -> list[Path]:
+        paths, is_quick = [], not (listing or self._program.thorough)
+        for path, value in self._search.paths(number, limit, STEPS, quick=is_quick):
             if (number, path) not in self._columns:
-                paths.append(path)
-                limit = limit if listing else value
-            return limit
+                rows = self._side_rows(self._teams[number], path)
+                paths += [path] * bool(value - sum(duals[row] for row in rows if row < len(duals)) < limit)
+                if len(paths) == PATHS_AT_ONCE and not listing:
+                    break
+        return paths
 
-        self._search.search(number, limit, LISTING_STEPS if listing else STEPS, found)
-        return paths if listing else paths[-2:]
+    def _together(self, first: Leg, second: Leg) -> bool:
+        return not self._tails.get(first, frozenset()).isdisjoint(self._tails.get(second, ()))
 
     def _by_type(self, leg: Leg) -> dict[str, list[int]]:
         variables, fleet = defaultdict(list), self._crew.staff.situation.instance.fleet
@@ -125,16 +133,14 @@ class CrewSubproblem:
             if any(most for _, most in ranges.values()):
                 row = program.row(0, 0, self._terms(leg, {kind: least for kind, (least, _) in ranges.items()}))
                 self._rows[leg, position] = row
-                program.soften(row, 1, costs.crew_change)
-                program.soften(row, -1, costs.crew_change)
+                program.soften(row, costs.crew_change / 4, costs.crew_change + costs.deadhead)
                 if spare := self._terms(leg, {kind: most - least for kind, (least, most) in ranges.items()}):
                     program.variable(0.0, {row: -1, program.row(-math.inf, 0, spare): 1}, whole=False)
                 if crew.open_price is not None:
                     program.variable(crew.open_price, {row: 1})
         seats = {kind: crew.deadhead_seats(leg, kind) for kind in self._types[leg]}
         self._rows[leg] = program.row(-math.inf, 0, self._terms(leg, seats))
-        if crew.rostered[leg.flight][None]:
-            program.soften(self._rows[leg], -1, costs.deadhead)
+        program.soften(self._rows[leg], 0.0, costs.deadhead)
 
     def _bar_unrated(self, rides: list[Ride]) -> None:
         kinds = list(self._crew.staff.situation.instance.types)
@@ -151,6 +157,12 @@ class CrewSubproblem:
             ):
                 barred[[(ride.leg.flight, ride.place) in team.own for ride in rides], column] = False
         self._search.costs[barred] = math.inf
+
+    def _side_rows(self, team: Team, path: Path) -> list[int]:
+        """Those that the search knows nothing of. They can only make a path dearer."""
+        worked = (leg for leg, place in path if place == OPERATE and leg.departure < self._horizon)
+        rows = [row for leg in worked for row in self._rating_rows(team, leg)]
+        return rows + [row for pair in team.check(path) or () for row in self._same_aircraft_rows(*pair)]
 
     def _rating_rows(self, team: Team, leg: Leg) -> list[int]:
         """Those who may not fly some of the types on offer need one of the others."""

@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import TypeAlias
 
-from schedgen.domain.clock import Minute
+from schedgen.domain.clock import DAY, Minute, to_local
 from schedgen.domain.crew import Crew, CrewRules, Roster, Task
 from schedgen.domain.situation import Situation
 from schedgen.recovery.joint.plan import NEW, Leg, Path, Ride, planned_leg
@@ -28,16 +27,26 @@ class Staff:
         }
         self._legs = {(other.number, other.departure): leg for leg, other in self.others.items()}
         self._legs |= {(f.number, f.departure): planned_leg(f, number) for number, f in enumerate(self.flights)}
+        self.hurried: set[tuple[int, int]] = set()
+        """Pairs of flights that someone was rostered on with too short a connection."""
         self._tasks: dict[Ride, Task] = {}
         self._days: dict[Minute, Minute] = {}
 
     def teams(self, rosters: Mapping[str, Sequence[Task]]) -> list["Team"]:
-        """Members are told apart by name too, unless the rules are known not to look at it."""
-        alike = defaultdict(list)
+        """Under the built-in rules, members with the same roster and days off are one team; otherwise each is."""
+        alike, times = defaultdict(list), [time for leg in self._legs.values() for time in leg[:2]] or [0]
+        times.append(max(times) + self.situation.policy.max_delay + DAY // 2)
+        dates = {
+            to_local(time, self.situation.instance.airports[base].timezone).date()
+            for base in {m.base for m in self.crew.members.values()}
+            for time in (*range(min(times), max(times), DAY // 2), max(times))
+        }
         for name, member in self.crew.members.items():
             absences = tuple((d.start, d.end) for d in self.situation.of(name, "absent"))
-            who = replace(member, name="") if self.situation.policy.nameless_rules else member
-            alike[who, tuple(rosters.get(name, ())), absences].append(name)
+            who = (member.position, member.base, member.ratings, *map(member.is_off, dates))
+            alike[who if self.situation.policy.nameless_rules else name, tuple(rosters.get(name, ())), absences].append(
+                name
+            )
         return [Team(self, names, planned, self.situation.has_left) for (_, planned, _), names in alike.items()]
 
     def ride(self, task: Task) -> Ride:
@@ -86,7 +95,9 @@ class Team:
         self._broken: dict[tuple[str, object], int] = {}
         self._short: dict[tuple[int, int], int] = {}
         self.jumps: dict[int, tuple[int, str]] = {}
-        for some in tasks, [staff.task(ride) for ride in self.past]:
+        self._alone: dict[Ride, bool] = {}
+        self._flown = [staff.task(ride) for ride in self.past]
+        for some in tasks, self._flown:
             self._tolerate(some)
 
     def cost(self, path: Path) -> float:
@@ -124,9 +135,22 @@ class Team:
                 if ground < staff.rules.connection(staff.task(before), staff.task(after), True):
                     return None
                 pairs.append((first, second))
-        tasks = [staff.task(ride) for ride in (*self.past, *path)]
-        faults = staff.rules.faults(Roster(self.member, tasks, self.planned, staff.situation.now))
-        return None if any(f.by > self._broken.get((f.rule, f.task.key), 0) for f in faults) else tuple(pairs)
+        return tuple(pairs) if self._keeps_rules(path) else None
+
+    def might_take(self, ride: Ride) -> bool:
+        """Whether the rules would allow the ride if it were the next, wherever the team is."""
+        if ride not in self._alone:
+            self._alone[ride] = self._keeps_rules((ride,))
+        return self._alone[ride]
+
+    def _keeps_rules(self, path: Path) -> bool:
+        staff = self._staff
+        roster = Roster(
+            self.member, self._flown + [staff.task(ride) for ride in path], self.planned, staff.situation.now
+        )
+        return all(
+            fault.by <= self._broken.get((fault.rule, fault.task.key), 0) for fault in staff.rules.faults(roster)
+        )
 
     def _tolerate(self, tasks: Sequence[Task]) -> None:
         """Note what these tasks break already."""
@@ -138,5 +162,6 @@ class Team:
             same = min(first, second) > NEW and staff.flights[first].tail == staff.flights[second].tail
             if (short := staff.rules.connection(before, after, same) - (after.start - before.end)) > 0:
                 self._short[first, second] = short
+                staff.hurried.add((first, second))
             if before.destination != after.origin:
                 self.jumps[first] = second, after.origin

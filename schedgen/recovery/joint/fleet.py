@@ -5,6 +5,7 @@ ways back to plan. The rest of maintenance comes back from the aircraft subprobl
 """
 
 import math
+import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -15,7 +16,7 @@ from schedgen.domain.clock import Minute
 from schedgen.recovery.graph import ENDING, NONE, UNLIMITED, Arc, Ending
 from schedgen.recovery.joint.menu import Menu
 from schedgen.recovery.joint.plan import NEW, Legs
-from schedgen.recovery.joint.program import ONE, TINY, Program
+from schedgen.recovery.joint.program import FRACTIONAL, ONE, TINY, Bounds, Program
 from schedgen.recovery.joint.tail import Hop, hop, route_through
 from schedgen.recovery.pool import Floats
 from schedgen.recovery.routes import HALF_CENT, Route, unused
@@ -26,7 +27,7 @@ IN, OUT = 0, 1
 
 
 class Fleet:
-    """`choices` has the variables to branch on, most telling first: cancellations, times, and tails."""
+    """`offer` is what riders build on. `left` is what the aircraft that are not free leave of the engine's rows."""
 
     def __init__(self, program: Program, legs: Legs, routes: Sequence[Route], menu: Menu) -> None:
         self.program, self.legs, self.menu, self._routes = program, legs, menu, routes
@@ -44,7 +45,26 @@ class Fleet:
         untouched = self.left @ rows.idle_costs - sum(self.left[row] * costs[row] for row in self.users)
         program.constant += sum(route.cost for route in kept) + untouched
         timed = {own.leg: self.offer[own.leg] for tail in self._tails for own in tail.hops.values()}
-        self.choices = [idle, [self._any_tail(tails) for tails in timed.values()], self.tail_choices]
+        self._idle, self._timed = idle, {self._any_tail(tails): leg for leg, tails in timed.items()}
+
+    def branches(self, values: Floats) -> tuple[Bounds, Bounds] | None:
+        """The likelier branch and the other: on a cancellation, on leaving by a time or after it, or else on a tail."""
+        for variables in self._idle, list(self._timed), self.tail_choices:
+            shares = np.where(values[variables] < 1 - FRACTIONAL, values[variables], 0)
+            if shares.max(initial=0) > FRACTIONAL:
+                chosen = variables[int(shares.argmax())]
+                return self._split(chosen, values) or ({chosen: (1, 1)}, {chosen: (0, 0)})
+        return None
+
+    def _split(self, chosen: int, values: Floats) -> tuple[Bounds, Bounds] | None:
+        if (leg := self._timed.get(chosen)) is None or leg.flight == NEW:
+            return None
+        copies = {variable: own for variable, own in self._timed.items() if own.flight == leg.flight}
+        earlier, later = ([v for v, own in copies.items() if side(own, leg)] for side in (operator.lt, operator.gt))
+        far, near = (later, earlier) if values[later].sum() >= values[earlier].sum() else (earlier, later)
+        if values[far].sum() <= FRACTIONAL:
+            return None
+        return dict.fromkeys(far, (0, 0)), dict.fromkeys([*near, chosen], (0, 0))
 
     def routes(self, values: Floats) -> list[Route] | None:
         """The aircraft subproblem. Where it finds a flow illegal or dearer, it adds a cut and returns None."""
@@ -100,7 +120,7 @@ class _Tail:
     def confirm(self, values: Floats) -> bool:
         """Whether the flow's cost is the route's. If not, add a cut that holds for this flow alone."""
         route = self.route(values)
-        flow = self._network.start.cost + sum(cost * values[variable] for variable, cost in self._costs.items())
+        flow = self._network.start.cost + sum(cost * round(values[variable]) for variable, cost in self._costs.items())
         if route and route.cost <= flow + (0 if self._extra is None else values[self._extra]) + HALF_CENT / 10:
             return True
         decided = [*self.hops, *self.endings, *(v for v in self._costs if route and self._costs[v])]

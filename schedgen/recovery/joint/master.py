@@ -5,21 +5,20 @@ The riders' rows are their cuts, in extended form. They hold for every legal rec
 
 import heapq
 import itertools
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-
-import numpy as np
 
 from schedgen.recovery.joint.fleet import Fleet
 from schedgen.recovery.joint.menu import Menu
 from schedgen.recovery.joint.plan import Legs, Placement, Plan, Riders, Subproblem
 from schedgen.recovery.joint.program import Bounds, Program, Solution
-from schedgen.recovery.pool import Floats
 from schedgen.recovery.routes import HALF_CENT, Route, total_cost
 from schedgen.solver.deadline import Deadline
 
-FRACTIONAL = 1e-4
-WORTHWHILE = 1e-4
+WORTHWHILE = 1e-3
+FLAT_ROUNDS = 3
+"""Pricing stops after this many rounds that gain nothing, unless the search is thorough."""
 
 
 class Joint:
@@ -43,7 +42,22 @@ class Joint:
         """Search the menu, for up to its number of nodes. Returns whether the plan got cheaper. Raises OutOfTime."""
         before = self.best
         self.work["menus"] += 1
+        import os
+        import time
+
+        t = time.time()
+        n = self.work["master_nodes"]
         _Master(self, menu, deadline).search(menu.nodes)
+        if os.environ.get("M"):
+            print(
+                "   menu",
+                len(menu.options),
+                sum(map(len, menu.options.values())),
+                self.work["master_nodes"] - n,
+                round(time.time() - t, 2),
+                round(self.best.cost),
+                flush=True,
+            )
         return self.best is not before
 
     def _plan(self, routes: Sequence[Route], placements: Sequence[Placement]) -> Plan:
@@ -53,18 +67,32 @@ class Joint:
 
 def generate(program: Program, subproblems: Sequence[Subproblem], cutoff: float) -> Solution | None:
     """The relaxation over all paths, or None if it does not go below the cutoff."""
+    flat, before = 0, math.inf
     while solution := program.relax():
-        added = sum(subproblem.price(solution.duals, -WORTHWHILE) for subproblem in subproblems)
-        if not added and solution.value >= cutoff:
+        import os
+
+        if os.environ.get("V"):
+            print(
+                round(solution.value),
+                len(program.costs),
+                int((solution.values[program._soft] > 1e-6).sum()),
+                round(program.deadline.seconds_left, 2),
+            )
+        flat, before = flat + 1 if solution.value > before - 1 else 0, solution.value
+        is_tailing = flat >= FLAT_ROUNDS and not program.thorough
+        if not is_tailing and sum(subproblem.price(solution.duals, -WORTHWHILE) for subproblem in subproblems):
+            continue
+        if solution.value >= cutoff:
             break
-        if not added and not program.harden(solution):
+        if not program.harden(solution):
             return solution
+        flat, before = 0, math.inf
     return None
 
 
 class _Master:
     def __init__(self, joint: Joint, menu: Menu, deadline: Deadline) -> None:
-        self._joint, self._program, best = joint, Program(deadline), joint.best
+        self._joint, self._program, best = joint, Program(deadline, thorough=menu.thorough), joint.best
         self._fleet = Fleet(self._program, joint.legs, menu.routes, menu)
         is_best = menu.routes is best.routes
         flown = best.flown if is_best else joint.legs.flown(menu.routes)
@@ -72,7 +100,6 @@ class _Master:
             riders.subproblem(self._program, self._fleet.offer, flown, placement if is_best else None)
             for riders, placement in zip(joint.riders, best.placements, strict=True)
         ]
-        self._thorough = menu.thorough
 
     @property
     def _target(self) -> float:
@@ -87,9 +114,9 @@ class _Master:
             nodes -= 1
             self._joint.work["master_nodes"] += 1
             solution = self._generate(bounds)
-            if solution and (variable := self._fractional(solution.values)) is not None:
-                heapq.heappush(waiting, (solution.value, next(order), {**bounds, variable: (0, 0)}))
-                bounds = {**bounds, variable: (1, 1)}
+            if solution and (branches := self._fleet.branches(solution.values)):
+                heapq.heappush(waiting, (solution.value, next(order), {**bounds, **branches[1]}))
+                bounds = {**bounds, **branches[0]}
             elif not (solution and self._judge(solution) and nodes > -10):
                 hopeful = waiting and nodes > 0 and waiting[0][0] < self._target
                 bounds = heapq.heappop(waiting)[2] if hopeful else None
@@ -97,15 +124,6 @@ class _Master:
     def _generate(self, bounds: Bounds) -> Solution | None:
         self._program.restrict(bounds)
         return generate(self._program, self._subproblems, self._target)
-
-    def _fractional(self, values: Floats) -> int | None:
-        """Of the most telling kind of choice that is still open, the likeliest."""
-        for variables in self._fleet.choices:
-            shares = values[variables]
-            shares = np.where(shares < 1 - FRACTIONAL, shares, 0)
-            if shares.max(initial=0) > FRACTIONAL:
-                return variables[int(shares.argmax())]
-        return None
 
     def _judge(self, solution: Solution) -> bool:
         """Give a whole schedule to the subproblems. Returns whether a cut came back."""
@@ -115,7 +133,7 @@ class _Master:
             return True
         if routes:
             self._place(routes, solution)
-        if solution.value >= self._target or (routes and not self._thorough and self._is_close(solution)):
+        if solution.value >= self._target or (routes and not self._program.thorough and self._is_close(solution)):
             return False
         self._fleet.forbid(solution.values)
         self._joint.work["schedule_cuts"] += 1
@@ -127,14 +145,14 @@ class _Master:
     def _place(self, routes: Sequence[Route], found: Solution) -> None:
         """Whole numbers of riders on a whole schedule: first on the paths at hand, then on all that could pay."""
         solution = found
-        if np.abs(found.values - found.values.round()).max() > FRACTIONAL:
+        if not self._program.is_whole(found):
             chosen = {variable: (round(found.values[variable]),) * 2 for variable in self._fleet.tail_choices}
             solution = self._generate(chosen) or found
         for last in False, True:
             if (values := self._program.whole(solution, self._target)) is not None:
                 self._joint.offer(routes, [subproblem.read(values) for subproblem in self._subproblems])
             room = self._target - solution.value
-            if last or room <= 0 or (values is not None and not self._thorough):
+            if last or room <= 0 or (values is not None and not self._program.thorough):
                 return
             if not sum(subproblem.price(solution.duals, room) for subproblem in self._subproblems):
                 return

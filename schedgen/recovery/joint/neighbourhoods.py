@@ -14,7 +14,7 @@ from schedgen.recovery.routes import Route
 
 WHOLE_MENU = 1500
 """With no more pairs of aircraft and option than this, one menu holds everything on a grid of times."""
-STEPS = (1, 5, 10, 15, 30)
+STEPS = (5, 10, 15, 30)
 WAITS = (10, 20, 30, 45, 60, 90, 120, 180, 240, 360)
 TRIMS = (1, 2, 3, 5, 8, 13, 21, 34)
 NEARBY = 2 * HOUR

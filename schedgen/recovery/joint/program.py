@@ -17,7 +17,10 @@ Bounds: TypeAlias = Mapping[int, tuple[float, float]]
 ONE = 0
 """The variable that is always one."""
 TINY = 1e-6
-WIDEN = 4.0
+NUDGE = 3e-5
+"""So much of a soft row may be made up at its centre's price. That picks out calm duals, and blurs values a little."""
+FRACTIONAL = 4e-3
+WIDEN, LEAST_PRICE = 3.0, 50.0
 NODES = 200
 
 
@@ -32,14 +35,15 @@ class Solution(NamedTuple):
 class Program:
     """Minimises. A soft row may be broken at a price, which keeps its dual small; the price rises while it is paid."""
 
-    def __init__(self, deadline: Deadline) -> None:
-        self.deadline, self.constant = deadline, 0.0
+    def __init__(self, deadline: Deadline, *, thorough: bool = False) -> None:
+        self.deadline, self.thorough, self.constant = deadline, thorough, 0.0
         self.costs: list[float] = []
         self._highs: list[float] = []
         self._columns: list[dict[int, float]] = []
         self._sides: list[tuple[float, float]] = []
         self._fresh: list[list[tuple[int, float]]] = []
         self._soft: list[int] = []
+        self._nudges: list[int] = []
         self._continuous: set[int] = set()
         self._bounds: Bounds = {}
         self._lp: Any = LP()
@@ -64,15 +68,21 @@ class Program:
             self._columns[variable][row] = coefficient
         return row
 
-    def soften(self, row: int, sign: float, price: float) -> None:
-        """Let the relaxation make up a row's shortfall, or with a negative sign its excess."""
-        self._soft.append(self.variable(max(price, 1.0), {row: sign}))
+    def soften(self, row: int, centre: float, width: float) -> None:
+        """Keep the row's dual within a width of the centre, and among equally good duals take the nearest to it."""
+        for sign in (1, -1) if self._sides[row][0] > -math.inf else (-1,):
+            self._soft.append(self.variable(sign * centre + width, {row: sign}))
+            self._nudges.append(self.variable(sign * centre, {row: sign}, NUDGE))
+
+    def allow_shortfall(self, row: int, price: float) -> None:
+        """Keep the row's dual below a price, and do no more."""
+        self._soft.append(self.variable(price, {row: 1}))
 
     def harden(self, solution: Solution) -> bool:
         """Raise the price of each soft row that is broken. Returns whether there was one."""
-        broken = np.array(self._soft, dtype=int)[solution.values[self._soft] > TINY].tolist()
+        broken = np.array(self._soft, dtype=int)[solution.values[self._soft] > FRACTIONAL].tolist()
         for variable in broken:
-            self.costs[variable] *= WIDEN
+            self.costs[variable] = max(WIDEN * self.costs[variable], LEAST_PRICE)
             self._lp.chgObj(variable, self.costs[variable])
         return bool(broken)
 
@@ -98,15 +108,23 @@ class Program:
         self.deadline.check()
         if not self._lp.isOptimal():
             return None
-        return Solution(value + self.constant, np.array(self._lp.getPrimal()), np.array(self._lp.getDual()))
+        values = np.array(self._lp.getPrimal())
+        nudged = values[self._nudges] @ np.array(self._lp.getRedcost())[self._nudges] if self._nudges else 0.0
+        return Solution(value - nudged + self.constant, values, np.array(self._lp.getDual()))
+
+    def is_whole(self, solution: Solution) -> bool:
+        """Whether every variable is whole that must be."""
+        apart = np.abs(solution.values - solution.values.round())
+        apart[[variable for variable in self._continuous if variable < len(apart)]] = 0
+        return bool(apart.max() < FRACTIONAL)
 
     def whole(self, solution: Solution, cutoff: float) -> Floats | None:
         """Whole values below the cutoff, within the bounds that the relaxation was solved in; None if none is found."""
         values = np.pad(solution.values, (0, len(self.costs) - len(solution.values)))
-        if len(values) == len(solution.values) and np.abs(values - values.round()).max() < TINY:
+        if len(values) == len(solution.values) and self.is_whole(solution):
             return values.round()
         duals = np.pad(solution.duals, (0, len(self._sides) - len(solution.duals))).tolist()
-        soft, fixed, terms = set(self._soft), [0.0] * len(duals), [list[Any]() for _ in duals]
+        soft, fixed, terms = {*self._soft, *self._nudges}, [0.0] * len(duals), [list[Any]() for _ in duals]
         with Scip(self.deadline, presolve=True) as scip:
             model, free, spent = scip.model, {}, self.constant
             model.setSeparating(SCIP_PARAMSETTING.FAST)

@@ -1,21 +1,25 @@
 """Repair aircraft and riders together, starting from the aircraft's own best repair."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.recovery.assemble import assemble
 from schedgen.recovery.do_nothing import do_nothing
 from schedgen.recovery.joint.master import Joint
+from schedgen.recovery.joint.menu import Menu
 from schedgen.recovery.joint.neighbourhoods import Neighbourhoods
 from schedgen.recovery.joint.plan import Legs, Riders
 from schedgen.recovery.routes import HALF_CENT, Route
-from schedgen.solver.deadline import Deadline
+from schedgen.solver.deadline import Deadline, OutOfTime
 
-SIZES = (3, 5, 7)
-PATIENCE = 6
-"""Menus in a row that may fail to improve before the search ends."""
-TRIM_SHARE = 0.1
+SIZES = (5, 3, 7)
+PATIENCE = (2, 12)
+"""The least and most menus in a row that may fail before the search ends. A larger gap earns more."""
+GAP_FOR_A_MENU = 5000
+SEQUENTIAL_SHARE, MENU_SHARE, TRIM_SHARE = 0.6, 0.4, 0.1
+"""Of the time that is left."""
 
 
 def untouched(legs: Legs, riders: Sequence[Riders], work: Counter[str]) -> Joint:
@@ -39,29 +43,33 @@ def written(joint: Joint) -> Schedule:
     return schedule
 
 
-def improve(joint: Joint, routes: Sequence[Route], target: float, seed: int, deadline: Deadline) -> None:
-    """Place riders on the routes, then search menus until the cost is down to the target. Raises OutOfTime."""
-    menus = Neighbourhoods(joint, routes, seed)
+def improve(joint: Joint, routes: Sequence[Route], target: float, seed: int, deadline: Deadline) -> bool:
+    """Place riders on the routes, then search menus until the cost is down to the target. Returns whether in time."""
+    menus, in_time = Neighbourhoods(joint, routes, seed), True
     placed = [riders.follow(joint.legs.flown(routes)) for riders in joint.riders]
     if not any(short for _, short in placed):
         joint.offer(routes, [placement for placement, _ in placed])
 
-    def is_open() -> bool:
-        return joint.best.cost > target + HALF_CENT
+    def explore(make: Callable[[], Menu | None], until: Deadline) -> bool:
+        nonlocal in_time
+        before = joint.best
+        try:
+            if before.cost > target + HALF_CENT and (menu := make()):
+                until.check()
+                joint.explore(menu, until)
+        except OutOfTime:
+            in_time = False
+        return joint.best is not before
 
-    if is_open():
-        joint.explore(menus.as_given(routes), deadline)
+    explore(lambda: menus.as_given(routes), deadline.part(SEQUENTIAL_SHARE))
     if joint.legs.problem.situation.policy.sequential:
-        return
-    searching = deadline.part(1 - TRIM_SHARE)
-    try:
-        if is_open():
-            joint.explore(menus.retimed(), searching)
-        if is_open() and (whole := menus.everything()):
-            joint.explore(whole, searching)
-        failures = 0
-        while is_open() and failures < PATIENCE and (menu := menus.around_trouble(SIZES[failures % len(SIZES)])):
-            failures = 0 if joint.explore(menu, searching) else failures + 1
-    finally:
-        while is_open() and (menu := menus.trimmed()) and joint.explore(menu, deadline):
-            pass
+        return in_time
+    searching, failures = deadline.part(1 - TRIM_SHARE), 0
+    explore(menus.retimed, searching.part(MENU_SHARE))
+    explore(menus.everything, searching)
+    while failures < min(PATIENCE[0] + (joint.best.cost - target) // GAP_FOR_A_MENU, PATIENCE[1]):
+        gained = explore(partial(menus.around_trouble, SIZES[failures % len(SIZES)]), searching.part(MENU_SHARE))
+        failures = 0 if gained else failures + 1
+    while explore(menus.trimmed, deadline):
+        pass
+    return in_time

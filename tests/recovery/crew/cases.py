@@ -90,7 +90,7 @@ def brute_force(situation):
     best = math.inf
     for aircraft_cost, flown in sorted(_schedules(situation), key=lambda entry: entry[0]):
         if aircraft_cost < best:
-            best = min(best, aircraft_cost + _crew_cost(situation, flown))
+            best = min(best, aircraft_cost + _crew_cost(situation, flown, best - aircraft_cost))
     return best
 
 
@@ -116,7 +116,7 @@ def _schedules(situation):
                 yield damage(situation, schedule).cost, flown
 
 
-def _crew_cost(situation, flown):
+def _crew_cost(situation, flown, budget):
     instance, crew = situation.instance, situation.instance.crew
     kind = {f.number: instance.types[instance.fleet[f.tail].type] for f in flown}
     needed = Counter(
@@ -133,11 +133,14 @@ def _crew_cost(situation, flown):
                     for t in own
                 ),
             )
+    options = [list(_rosters(situation, member, flown)) for member in crew.members.values()]
+    if any(sum(any(key in used for used, _ in own) for own in options) < count for key, count in needed.items()):
+        return math.inf
     states = {frozenset(): 0.0}
-    for member in crew.members.values():
-        following, rosters = {}, list(_rosters(situation, member, flown))
+    for rosters in options:
+        following = {}
         for (state, spent), (used, cost) in itertools.product(states.items(), rosters):
-            if (total := Counter(dict(state)) + used) <= most:
+            if spent + cost < budget and (total := Counter(dict(state)) + used) <= most:
                 key = frozenset(total.items())
                 following[key] = min(following.get(key, math.inf), spent + cost)
         states = following
