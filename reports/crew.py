@@ -28,7 +28,7 @@ def crewed_airline(seed: int) -> tuple[Instance, Schedule]:
     instance = airline(pick, types, aircraft=57, airports=45, hubs=3, blocks=(50, 170), turnaround=30)
     kinds = [name for name, (_, count) in TYPES.items() for _ in range(count)]
     fleet = {tail: replace(own, type=kind) for (tail, own), kind in zip(instance.fleet.items(), kinds, strict=True)}
-    members = {}
+    members: dict[str, CrewMember] = {}
     for position, count in CREW.items():
         for number in range(count):
             aircraft, name = list(fleet.values())[number % len(fleet)], f"C{len(members):04d}"
@@ -97,7 +97,7 @@ def main() -> None:
                     until=until,
                     max_delay=longest,
                     sequential=choice,
-                    time_limit=15,
+                    time_limit=60,
                 ).summary
                 for choice in (True, False)
             )
@@ -117,7 +117,9 @@ def main() -> None:
         "Ratio",
     )
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    verdict = f"The ratio of times is {statistics.geometric_mean(ratios):.1f} (geometric mean), and at most {max(ratios):.1f}. Peak memory is {memory:.0f} MB."
+    mean = statistics.geometric_mean(ratios)
+    verdict = f"The ratio of times is {mean:.1f} (geometric mean), and at most {max(ratios):.1f}."
+    verdict += f" Peak memory is {memory:.0f} MB."
     rewrite(Path(__file__).with_suffix(".md"), "methods", f"{head(*names)}{''.join(rows)}\n{verdict}\n")
 
 

@@ -12,6 +12,7 @@ from schedgen.cli.example import example
 from schedgen.cli.export import export
 from schedgen.cli.facets import facets
 from schedgen.cli.recover import recover
+from schedgen.cli.roadef import roadef
 from schedgen.cli.solve import solve
 from schedgen.domain.errors import InputError
 
@@ -33,7 +34,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[example, check, solve, compare, crew, recover, export, facets],
+    commands=[example, check, solve, compare, crew, recover, export, facets, roadef],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="schedgen")

@@ -45,6 +45,8 @@ def _parse_costs(_context: click.Context, _option: click.Parameter, texts: tuple
 @click.option("--max-delay", default=DEFAULT_MAX_DELAY, show_default=True, metavar="MINUTES", help="For one flight.")
 @click.option("--same-tail", is_flag=True, help="Each tail, not just its type, returns to its own line.")
 @click.option("--ferries/--no-ferries", default=True, help="Allow empty positioning flights.")
+@click.option("--rebook/--no-rebook", default=True, help="Follow passengers' itineraries, or count them by flight.")
+@click.option("--extra-flights", is_flag=True, help="New flights may carry passengers. No bound is then proved.")
 @crew_rules_option
 @click.option("--sequential", is_flag=True, help="Repair aircraft first and crew afterwards, as a baseline.")
 @click.option("--method", type=click.Choice(["exact", "lagrangian"]), default="exact", show_default=True)

@@ -112,7 +112,7 @@ class Complement(NamedTuple):
 
 
 class OtherFlight(NamedTuple):
-    """Another airline's flight, on which crew may deadhead."""
+    """Another carrier's service. `fare` and `seats` are for deadheading crew; a shuttle takes any passengers."""
 
     number: str
     origin: str

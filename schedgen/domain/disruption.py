@@ -5,10 +5,13 @@ from typing import Literal, TypeAlias
 
 from schedgen.domain.clock import Minute
 
-Kind: TypeAlias = Literal["grounded", "maintenance", "delayed", "cancelled", "closed", "capacity", "absent"]
+Kind: TypeAlias = Literal[
+    "grounded", "maintenance", "delayed", "cancelled", "closed", "capacity", "departures", "arrivals", "absent"
+]
 OF_TAILS = ("grounded", "maintenance")
 OF_FLIGHTS = ("delayed", "cancelled")
-OF_AIRPORTS = ("closed", "capacity")
+HOURLY = ("capacity", "departures", "arrivals")
+OF_AIRPORTS = ("closed", *HOURLY)
 NEVER: Minute = 10**9
 """Later than any schedule."""
 

@@ -22,6 +22,20 @@ class AircraftType:
     iata: str | None = None
     """Its three-character code in SSIM files."""
     deadhead_seats: int = 6
+    first_seats: int = 0
+    business_seats: int = 0
+    family: str | None = None
+    """In a recovery a flight stays within its planned type's family. Types with none form one family."""
+    model: str | None = None
+    """What types share that differ only in their cabins."""
+    range_minutes: int | None = None
+    transit: int | None = None
+    """The least minutes on the ground between linked legs, in place of the turnaround."""
+
+    @property
+    def cabins(self) -> tuple[int, int, int]:
+        """Seats in first, business and economy."""
+        return self.first_seats, self.business_seats, self.seats - self.first_seats - self.business_seats
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field, replace
 
 from schedgen.domain.airport import Airport, distance_km
 from schedgen.domain.clock import HOUR
-from schedgen.domain.crew import Crew, CrewLimits
+from schedgen.domain.crew import Crew, CrewLimits, OtherFlight
 from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType, Handling
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
 from schedgen.domain.maintenance import Check, Station
 from schedgen.domain.steering import Steer
+from schedgen.domain.travel import Band
 
 LONGEST_ROTATION = 22 * HOUR
 """From a tail's first take-off of the day to its last landing."""
@@ -63,6 +64,11 @@ class Instance:
     notes: tuple[str, ...] = field(default=(), compare=False)
     """What the reader assumed or found odd."""
     crew: Crew | None = None
+    shuttles: tuple[OtherFlight, ...] = ()
+    """Services that passengers may be put on, and that run whatever happens."""
+    compensation: tuple[Band, ...] = ()
+    positions: tuple[tuple[str, str], ...] = ()
+    """An airport and a type for each aircraft that is needed when the schedule ends."""
 
     def leg(self, origin: str, destination: str, type_name: str) -> Leg | None:
         """The leg as that type flies it, or None if it is not listed or not allowed."""

@@ -5,6 +5,7 @@ from dataclasses import astuple, dataclass, field, fields
 
 from schedgen.domain.crew import CrewRules
 from schedgen.domain.errors import InputError
+from schedgen.domain.travel import Band, Tariff
 
 DEFAULT_MAX_DELAY = 360
 
@@ -35,11 +36,29 @@ class Costs:
     """For each day on which a member flies who was on standby or free."""
     stranded: float = 3000.0
     """For each member who ends neither at their base nor where they were to."""
+    abandon: float = 2000.0
+    """In place of `cancel`, for each passenger with an itinerary who is on the way home or has begun the trip."""
+    refund: float = 1.0
+    """The part of the fare that goes back to a passenger who does not arrive."""
+    downgrade: float = 150.0
+    """For each passenger, flight and step down in cabin."""
+    operating: float = 0.0
+    """The part of a type's hourly cost that counts for each started hour that is added, or saved."""
+    other_layout: float = 1000.0
+    other_model: float = 5000.0
+    no_aircraft: float = 20_000.0
+    """For a listed end position that gets the model with other cabins, another of the family, or none."""
 
     def __post_init__(self) -> None:
         named = zip(fields(self), astuple(self), strict=True)
         if bad := [entry.name for entry, value in named if not (math.isfinite(value) and value >= 0)]:
             raise InputError(*(f"cost {name}: give a number, zero or more" for name in bad))
+
+    def tariff(self, bands: tuple[Band, ...]) -> Tariff:
+        """These weights for every cabin and length of trip."""
+        delay, cancel, abandon = ({(n, 0): own for n in range(3)} for own in (self.delay, self.cancel, self.abandon))
+        lower = {(booked, flown, 0): self.downgrade * (flown - booked) for booked in range(3) for flown in range(3)}
+        return Tariff(delay=delay, cancel=cancel, abandon=abandon, downgrade=lower, refund=self.refund, bands=bands)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +74,14 @@ class Policy:
     nameless_rules: bool = False
     """The rules treat members alike who differ only in name."""
     sequential: bool = False
+    tariff: Tariff | None = None
+    """None counts passengers by flight."""
+    extra_flights: bool = False
+    """New flights carry passengers."""
+    strict: bool = False
+    """Nothing may stay broken because the plan had it so, and every flight lands within the window."""
+    same_blocks: bool = False
+    """A flight takes as long on any type."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.max_delay <= 2880:

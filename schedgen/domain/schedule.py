@@ -1,6 +1,6 @@
 """A timed schedule: what planning hands to everything after it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -9,6 +9,7 @@ from schedgen.domain.crew import Task
 from schedgen.domain.disruption import Disruption
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.maintenance import Check
+from schedgen.domain.travel import Party, Trip
 
 UNKNOWN = -1
 
@@ -44,6 +45,10 @@ class Flight:
     """In a recovery, the flight that this one stands for; None if it is new."""
     place: str = field(default="", compare=False)
     """The file and row that it was read from."""
+    continues: str | None = field(default=None, compare=False)
+    """The number of the leg before it, if the two are linked."""
+    is_committed: bool = field(default=False, compare=False)
+    """A recovery treats it as having left, whatever its time."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,9 @@ class Schedule:
     """Aircraft that it needs and the fleet does not have."""
     rosters: Mapping[str, tuple[Task, ...]] = field(default_factory=dict, hash=False)
     """Each crew member's tasks, in order."""
+    parties: tuple[Party, ...] = ()
+    trips: tuple[Trip, ...] = ()
+    """In a recovery, what becomes of the parties of the schedule under repair."""
     unloaded: int = field(default=0, compare=False)
     """Flights that gave no passengers, and are taken to be full."""
     notes: tuple[str, ...] = field(default=(), compare=False)
@@ -80,7 +88,25 @@ class Schedule:
         flights, cancelled = (tuple(replace(f, planned=None) for f in some) for some in (self.flights, self.cancelled))
         checks = tuple(replace(check, station=None) for check in self.checks)
         rosters = {name: tuple(task._replace(planned=task.start) for task in own) for name, own in self.rosters.items()}
-        return replace(self, flights=flights, cancelled=cancelled, checks=checks, rosters=rosters)
+        return replace(
+            self,
+            flights=flights,
+            cancelled=cancelled,
+            checks=checks,
+            rosters=rosters,
+            parties=self.travelling(),
+            trips=(),
+        )
+
+    def travelling(self) -> tuple[Party, ...]:
+        """The parties as they now fly. One that a recovery has split gets numbered names."""
+        parties, parts = list(self.parties), Counter[str]()
+        for trip in (trip for trip in self.trips if trip.seats):
+            parts[trip.party.name] += 1
+            name = trip.party.name + f".{parts[trip.party.name]}" * (trip.passengers < trip.party.passengers)
+            seats = tuple(seat._replace(planned=seat.departure) for seat in trip.seats)
+            parties.append(trip.party._replace(name=name, passengers=trip.passengers, seats=seats))
+        return tuple(parties)
 
     def lines(self) -> dict[str, list[Flight]]:
         """Each tail's flights in order of departure."""

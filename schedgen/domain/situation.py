@@ -1,17 +1,21 @@
 """A recovery problem: a schedule, what has gone wrong, and the window in which it may be changed."""
 
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from schedgen.domain.clock import DAY, HOUR, Minute, Period, at_local, to_local
 from schedgen.domain.crew import Task
-from schedgen.domain.disruption import OF_FLIGHTS, Disruption
+from schedgen.domain.disruption import HOURLY, OF_FLIGHTS, Disruption
+from schedgen.domain.fleet import AircraftType
 from schedgen.domain.instance import Instance
 from schedgen.domain.policy import Policy
 from schedgen.domain.schedule import Flight, Schedule
+from schedgen.domain.travel import Party, Seat
 
 
 class HourLimit(NamedTuple):
@@ -23,6 +27,11 @@ class HourLimit(NamedTuple):
     movements: int
     standing: bool
     """It is the airport's usual limit, not a disruption."""
+    kind: str = "capacity"
+
+    def counts(self, *, take_off: bool) -> bool:
+        """Whether it is on take-offs, or on landings."""
+        return self.kind != ("arrivals" if take_off else "departures")
 
 
 @dataclass(frozen=True)
@@ -49,7 +58,7 @@ class Situation:
     @cached_property
     def frozen(self) -> frozenset[Flight]:
         """What has left. A flight that is cancelled or delayed until now has not, nor have those behind it."""
-        frozen = set()
+        frozen = {flight for flight in self.schedule.flights if flight.is_committed}
         for line in self.lines.values():
             for flight in line:
                 if self.is_cancelled(flight) or flight.departure + self.imposed_delay(flight) >= self.now:
@@ -57,17 +66,68 @@ class Situation:
                 frozen.add(flight)
         return frozenset(frozen)
 
+    @cached_property
+    def links(self) -> dict[Flight, Flight]:
+        """For each second leg of a link, the first. An aircraft flies it only as its next flight after that one."""
+        pairs = (pair for line in self.lines.values() for pair in pairwise(line))
+        return {after: before for before, after in pairs if after.continues == before.number}
+
+    @cached_property
+    def positions(self) -> tuple[tuple[str, str], ...]:
+        """The listed end positions, if the window reaches the schedule's end. They replace where each line ends."""
+        return () if any(f.departure >= self.until for f in self.schedule.flights) else self.instance.positions
+
+    def stand_in(self, type_name: str, needed: str) -> float:
+        """What it costs to end with one type where the other is needed."""
+        own, other, costs = self.instance.types[type_name], self.instance.types[needed], self.policy.costs
+        if own.family != other.family:
+            return costs.no_aircraft
+        return (
+            0.0 if own is other else costs.other_layout if own.model == other.model is not None else costs.other_model
+        )
+
+    def counted(self, flight: Flight) -> int:
+        """The passengers that a flight's weights are paid for: one if it is empty, and none who have itineraries."""
+        return flight.passengers * (self.policy.tariff is None) if flight.passengers else 1
+
+    def operating_cost(self, kind: AircraftType, block: int) -> float:
+        """Of one flight, as far as the recovery counts it."""
+        return self.policy.costs.operating * (kind.cost_per_hour or 0.0) * math.ceil(block / HOUR)
+
+    def running_cost(self, flight: Flight) -> float:
+        """The operating cost of a flight as it stands."""
+        kind = self.instance.types[self.instance.fleet[flight.tail].type]
+        return self.operating_cost(kind, flight.arrival - flight.departure)
+
+    def is_gone(self, key: tuple[str, Minute]) -> bool:
+        """Whether the flight or shuttle with that number and planned departure has left."""
+        return key in self._gone
+
+    def seats_taken(self, party: Party) -> tuple[Seat, ...]:
+        """The start of a party's itinerary, as far as it has left with them on board."""
+        taken: list[Seat] = []
+        for seat in takewhile(lambda seat: seat.key in self._gone, party.seats):
+            if taken and seat.planned - taken[-1].planned - taken[-1].minutes < self.connection(taken[-1], seat):
+                break
+            taken.append(seat)
+        return tuple(taken)
+
+    def connection(self, before: Seat, after: Seat) -> int:
+        """The least minutes between two flights that were booked together. One sold as shorter may stay so."""
+        least = self.instance.airports[after.origin].connect
+        return least if self.policy.strict else min(least, after.departure - before.arrival)
+
     def is_open(self, flight: Flight) -> bool:
         """Whether the flight may be changed freely."""
         return flight.departure < self.until and flight not in self.frozen
 
     def has_left(self, task: Task) -> bool:
         """Whether a planned task is on a flight that has left."""
-        return task.activity != "standby" and task.start < self.now and task.key not in self._waiting
+        return task.key in self._gone
 
     def of(self, subject: str, *kinds: str) -> list[Disruption]:
         """The disruptions of those kinds to one tail, airport or crew member."""
-        return [d for d in self.disruptions if d.subject == subject and d.kind in kinds]
+        return [d for kind in kinds for d in self._disruptions.get((subject, kind), ())]
 
     def is_cancelled(self, flight: Flight) -> bool:
         """Whether a disruption cancels the flight."""
@@ -80,7 +140,13 @@ class Situation:
     def departure_range(self, flight: Flight) -> Period:
         """When an open flight may leave. An imposed delay is allowed even if it passes the longest delay."""
         imposed = self.imposed_delay(flight)
-        return max(flight.departure + imposed, self.now), flight.departure + max(self.policy.max_delay, imposed)
+        last = flight.departure + max(self.policy.max_delay, imposed)
+        last = min(last, self.until - flight.arrival + flight.departure) if self.policy.strict else last
+        return max(flight.departure + imposed, self.now), last
+
+    def ferry_range(self, block: int) -> Period:
+        """When a new flight may leave."""
+        return self.now, self.until - (block if self.policy.strict else 1)
 
     def start_of(self, tail: str) -> str | None:
         """Where a tail is as the schedule begins, if that is known."""
@@ -90,22 +156,24 @@ class Situation:
 
     def block(self, flight: Flight, type_name: str) -> int | None:
         """The flight's block time on a type, or None if that type cannot fly it."""
-        instance = self.instance
-        if type_name == instance.fleet[flight.tail].type:
-            return flight.arrival - flight.departure
-        if instance.legs is not None:
+        instance, block = self.instance, flight.arrival - flight.departure
+        kind, planned = instance.types[type_name], instance.types[instance.fleet[flight.tail].type]
+        if kind is planned:
+            return block
+        if kind.family != planned.family or not instance.may_fly(flight.origin, flight.destination, type_name):
+            return None
+        if instance.legs is not None and not self.policy.same_blocks:
             leg = instance.leg(flight.origin, flight.destination, type_name)
-            return leg.block_minutes if leg else None
-        allowed = instance.may_fly(flight.origin, flight.destination, type_name)
-        return flight.arrival - flight.departure if allowed else None
+            return _in_range(kind, leg.block_minutes if leg else None)
+        return _in_range(kind, block)
 
     def ferry_block(self, origin: str, destination: str, type_name: str) -> int | None:
         """A ferry's block time. With no legs table, the schedule's own time for the pair goes before an estimate."""
+        kind, leg = self.instance.types[type_name], self.instance.leg(origin, destination, type_name)
         flown = self._flown.get((origin, destination)) or self._flown.get((destination, origin))
         if self.instance.legs is None and flown:
-            return flown if self.instance.may_fly(origin, destination, type_name) else None
-        leg = self.instance.leg(origin, destination, type_name)
-        return leg.block_minutes if leg else None
+            return _in_range(kind, flown) if self.instance.may_fly(origin, destination, type_name) else None
+        return _in_range(kind, leg.block_minutes if leg else None)
 
     def flying_day(self, minute: Minute) -> Period:
         """The start of the airline's day in which a minute falls, and of the next."""
@@ -117,13 +185,13 @@ class Situation:
     def hour_limits(self, end: Minute) -> Iterator[HourLimit]:
         """The limit of each local clock hour that has one, from now to the end."""
         for code, airport in self.instance.airports.items():
-            limits = [(d.start, d.end, d.value, False) for d in self.of(code, "capacity")]
+            limits = [(d.start, d.end, d.value, False, d.kind) for d in self.of(code, *HOURLY)]
             if airport.movements_per_hour is not None:
-                limits.append((self.now - HOUR, end + HOUR, airport.movements_per_hour, True))
-            for first, last, movements, standing in limits:
+                limits.append((self.now - HOUR, end + HOUR, airport.movements_per_hour, True, "capacity"))
+            for first, last, movements, standing, kind in limits:
                 begin = max(first, self.now)
                 for hour in range(begin - to_local(begin, airport.timezone).minute, min(last, end + 1), HOUR):
-                    yield HourLimit(code, max(hour, first), min(hour + HOUR, last), movements, standing)
+                    yield HourLimit(code, max(hour, first), min(hour + HOUR, last), movements, standing, kind)
 
     @cached_property
     def _flight_disruptions(self) -> dict[tuple[str, str, Minute], int]:
@@ -131,13 +199,26 @@ class Situation:
         return {(d.kind, d.subject, d.end): d.value for d in ascending if d.kind in OF_FLIGHTS}
 
     @cached_property
-    def _waiting(self) -> set[tuple[str, Minute]]:
-        return {(flight.number, flight.departure) for flight in self.schedule.flights if flight not in self.frozen}
+    def _disruptions(self) -> dict[tuple[str, str], list[Disruption]]:
+        by_subject = defaultdict(list)
+        for disruption in self.disruptions:
+            by_subject[disruption.subject, str(disruption.kind)].append(disruption)
+        return by_subject
+
+    @cached_property
+    def _gone(self) -> set[tuple[str, Minute]]:
+        others = (*self.instance.shuttles, *(self.instance.crew.other_flights if self.instance.crew else ()))
+        gone = {(other.number, other.departure) for other in others if other.departure < self.now}
+        return gone | {(flight.number, flight.departure) for flight in self.frozen if flight.departure < self.now}
 
     @cached_property
     def _flown(self) -> dict[tuple[str, str], int]:
         longest_last = sorted(self.schedule.flights, key=lambda f: f.arrival - f.departure)
         return {(f.origin, f.destination): f.arrival - f.departure for f in longest_last}
+
+
+def _in_range(kind: AircraftType, block: int | None) -> int | None:
+    return block if block and block <= (kind.range_minutes or block) else None
 
 
 def home_zone(instance: Instance, schedule: Schedule) -> str:

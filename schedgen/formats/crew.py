@@ -6,12 +6,12 @@ from dataclasses import replace
 from functools import partial
 
 from schedgen.domain.clock import DAY
-from schedgen.domain.crew import Complement, Crew, CrewMember, DutyLimit, OtherFlight
+from schedgen.domain.crew import Complement, Crew, CrewMember, DutyLimit
 from schedgen.domain.instance import Instance
 from schedgen.formats.dates import DateOrder, date_order, date_readings, parse_date, parse_days
-from schedgen.formats.flights import FLIGHTS, read_flights
 from schedgen.formats.grid import Cell
 from schedgen.formats.names import Names, instance_names
+from schedgen.formats.services import OTHER_FLIGHTS, read_services
 from schedgen.formats.source import Source
 from schedgen.formats.table import Layout, Table, as_text
 from schedgen.formats.times import parse_clock
@@ -22,9 +22,6 @@ CREW = Layout(
 )
 COMPLEMENTS = Layout("complements", ("position", "crew"), ("type", "ferry"), numeric=("crew", "ferry"))
 DUTY_LIMITS = Layout("duty_limits", ("start", "legs", "minutes"), numeric=("legs", "minutes"))
-OTHER_FLIGHTS = Layout(
-    "other_flights", FLIGHTS.required, ("day", "days", "date", "fare", "seats"), ("fare", "seats"), FLIGHTS.aliases
-)
 CREW_LAYOUTS = (CREW, COMPLEMENTS, DUTY_LIMITS, OTHER_FLIGHTS)
 
 
@@ -35,7 +32,7 @@ def read_crew(source: Source, instance: Instance) -> Crew | None:
     members = _read_members(table, instance)
     positions = Names(table.name, "position", {member.position: () for member in members.values()})
     complements = _read_complements(source.table(COMPLEMENTS, required=True), instance, positions)
-    crew = Crew(members, complements, _read_other_flights(source.table(OTHER_FLIGHTS), instance))
+    crew = Crew(members, complements, read_services(source.table(OTHER_FLIGHTS), instance))
     limits = _read_duty_limits(source.table(DUTY_LIMITS))
     return replace(crew, duty_limits=limits) if limits else crew
 
@@ -96,18 +93,3 @@ def _read_duty_limits(table: Table | None) -> tuple[DutyLimit, ...]:
                 row.fault("legs", "is already given for that start; remove one row")
             limits[start % DAY, legs] = DutyLimit(start % DAY, legs, minutes)
     return tuple(limits.values())
-
-
-def _read_other_flights(table: Table | None, instance: Instance) -> tuple[OtherFlight, ...]:
-    """Weekday patterns hold for the planning week and the weeks beside it, when crew are on their way out or home."""
-    if table is None:
-        return ()
-    terms, others = {row.place: (row.amount("fare") or 0.0, row.count("seats")) for row in table}, []
-    week = instance.settings.week_of
-    for f in (
-        entry.listed.flight for entry in read_flights(table, instance, [week + dt.timedelta(n) for n in (-7, 0, 7)])
-    ):
-        fare, seats = terms[f.place]
-        other = OtherFlight(f.number, f.origin, f.destination, f.departure, f.arrival, fare)
-        others.append(other if seats is None else other._replace(seats=seats))
-    return tuple(dict.fromkeys(others))

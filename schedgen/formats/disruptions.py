@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import get_args
 
 from schedgen.domain.clock import WEEK, to_local
-from schedgen.domain.disruption import NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption, Kind
+from schedgen.domain.disruption import HOURLY, NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption, Kind
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import home_zone
@@ -43,7 +43,7 @@ def disruptions_in(table: Table | None, instance: Instance, schedule: Schedule) 
         kind = row.read("kind", one_of(KINDS, "a kind of disruption"))
         if kind is None:
             continue
-        value = row.minutes("value", 0, WEEK) if kind == "delayed" else row.count("value") if kind == "capacity" else 0
+        value = row.minutes("value", 0, WEEK) if kind == "delayed" else row.count("value") if kind in HOURLY else 0
         if value is None and row.cell("value") == "":
             row.fault("value", f"is blank; give the {'minutes' if kind == 'delayed' else 'movements an hour'}")
         if kind in OF_FLIGHTS:

@@ -30,7 +30,10 @@ def _workbook(sample: dict[str, bytes]) -> bytes:
         if data := sample.get(f"{layout.name}.csv"):
             header, *rows = csv.reader(data.decode().splitlines())
             numeric = [name in layout.numeric for name in header]
-            cells = ([float(c) if c and number else c for c, number in zip(row, numeric, strict=True)] for row in rows)
+            cells = (
+                [float(c) if c[:1].isdigit() and number else c for c, number in zip(row, numeric, strict=True)]
+                for row in rows
+            )
             sheets[layout.name] = [header, *cells]
     settings = tomllib.loads(sample[f"{SETTINGS}.toml"].decode())
     sheets[SETTINGS] = [["setting", "value"], *map(list, settings.items())]

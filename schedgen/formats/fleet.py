@@ -28,8 +28,12 @@ _FIGURES = (
     "max_cycles",
     "max_days",
     "deadhead_seats",
+    "first_seats",
+    "business_seats",
+    "range_minutes",
+    "transit",
 )
-TYPES = Layout("types", ("type", "seats"), (*_FIGURES, "iata"), numeric=("seats", *_FIGURES))
+TYPES = Layout("types", ("type", "seats"), (*_FIGURES, "iata", "family", "model"), numeric=("seats", *_FIGURES))
 _RENTAL = ("available_from", "available_until", "pick_up", "return_to", "positioning")
 FLEET = Layout(
     "fleet",
@@ -55,7 +59,15 @@ def read_types(table: Table | None) -> tuple[dict[str, AircraftType], Names]:
                 _read_hours(row, "max_hours"), row.count("max_cycles", 1, MOST_USE), row.count("max_days", 0, 20_000)
             ),
             iata=row.read("iata", _parse_iata),
+            first_seats=row.count("first_seats", 0, MOST_SEATS) or 0,
+            business_seats=row.count("business_seats", 0, MOST_SEATS) or 0,
+            family=(row.text("family") or "").casefold() or None,
+            model=(row.text("model") or "").casefold() or None,
+            range_minutes=row.minutes("range_minutes", 10, 2 * DAY),
+            transit=row.minutes("transit", 0, DAY),
         )
+        if kind.cabins[-1] < 0:
+            row.fault("seats", "are fewer than first_seats and business_seats, which they include")
         if (seats := row.count("deadhead_seats", 0, MOST_SEATS)) is not None:
             kind = replace(kind, deadhead_seats=seats)
         if kind.name and names.define(row, kind.name):

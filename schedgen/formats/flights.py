@@ -21,7 +21,7 @@ FLIGHTS = Layout(
     ("flight", "origin", "destination", "departure", "arrival"),
     (
         *("tail", "type", "day", "days", "date", "passengers", "status", "departure_offset", "arrival_offset"),
-        *("seats", "profit", "planned_tail", "planned_departure", "left_behind"),
+        *("seats", "profit", "planned_tail", "planned_departure", "left_behind", "continues"),
     ),
     numeric=("passengers",),
     aliases={
@@ -32,7 +32,7 @@ FLIGHTS = Layout(
         **{"from": "origin", "to": "destination", "std": "departure", "sta": "arrival", "pax": "passengers"},
     },
 )
-STATUSES = ("planned", "changed", "cancelled", "ferry")
+STATUSES = ("planned", "changed", "cancelled", "ferry", "extra")
 LONGEST_TURN = 6 * HOUR
 
 
@@ -83,7 +83,9 @@ class _Reader:
                 number, UNKNOWN if day is None else day, tail or "", origin, destination, departure, arrival
             )
             load = UNKNOWN if passengers is None else passengers
-            flight = replace(flight, passengers=load, is_ferry=status == "ferry", place=row.place)
+            flight = replace(
+                flight, passengers=load, is_ferry=status == "ferry", place=row.place, continues=row.text("continues")
+            )
             yield Entry(Listed(flight, kind), status == "cancelled", planned_tail, loose)
 
     def settle_nights(self, entries: list[Entry]) -> list[Entry]:

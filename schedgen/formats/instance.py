@@ -14,11 +14,35 @@ from schedgen.formats.grid import keyword
 from schedgen.formats.legs import LEGS, VIA, read_legs, read_via
 from schedgen.formats.maintenance import CHECKS, STATIONS, read_checks, read_stations
 from schedgen.formats.restrictions import CURFEWS, HANDLING, read_handling, with_curfews
+from schedgen.formats.services import (
+    COMPENSATION,
+    POSITIONS,
+    SHUTTLES,
+    read_compensation,
+    read_positions,
+    read_services,
+)
 from schedgen.formats.settings import SETTINGS, read_settings
 from schedgen.formats.source import Source
 from schedgen.formats.steering import STEERING, read_steering
 
-LAYOUTS = (AIRPORTS, TYPES, FLEET, DEMAND, LEGS, VIA, STATIONS, CHECKS, CURFEWS, HANDLING, STEERING, *CREW_LAYOUTS)
+LAYOUTS = (
+    AIRPORTS,
+    TYPES,
+    FLEET,
+    DEMAND,
+    LEGS,
+    VIA,
+    STATIONS,
+    CHECKS,
+    CURFEWS,
+    HANDLING,
+    STEERING,
+    *CREW_LAYOUTS,
+    COMPENSATION,
+    POSITIONS,
+    SHUTTLES,
+)
 
 
 def read_instance(path: str | os.PathLike[str]) -> Instance:
@@ -48,7 +72,14 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     handling = read_handling(source.table(HANDLING), codes, names)
     steering = read_steering(source.table(STEERING), codes, names, settings.week_of)
     instance = Instance(settings, airports, types, fleet, markets, legs, via, stations, checks, handling, steering)
-    crew = read_crew(source, instance) if airports and types else None
+    if airports and types:
+        instance = replace(
+            instance,
+            crew=read_crew(source, instance),
+            shuttles=read_services(source.table(SHUTTLES), instance),
+            compensation=read_compensation(source.table(COMPENSATION)),
+            positions=read_positions(source.table(POSITIONS), instance),
+        )
     findings.raise_problems()
 
     if planned and (legs is None or "" in (legs_table.cells("cost") if legs_table else ())):
@@ -60,4 +91,4 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
             )
     if undated := [a.tail for a in fleet.values() if types[a.type].limits.days is not None and not a.counters.checked]:
         findings.notes.append(f"no last_check is given for {', '.join(undated)}, so max_days holds only after a check")
-    return replace(instance, crew=crew, notes=tuple(dict.fromkeys(findings.notes)))
+    return replace(instance, notes=tuple(dict.fromkeys(findings.notes)))

@@ -1,9 +1,10 @@
 """The tables of a recovered schedule."""
 
-from schedgen.domain.disruption import NEVER, OF_AIRPORTS
+from schedgen.domain.disruption import HOURLY, NEVER, OF_AIRPORTS
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.formats.disruptions import IN_FORCE
+from schedgen.formats.itineraries import itineraries_table, rebookings_table
 from schedgen.formats.maintenance import CHECKS
 from schedgen.formats.moments import moment_text
 from schedgen.formats.plan import PlanTable, flights_table
@@ -19,6 +20,10 @@ def schedule_tables(situation: Situation, schedule: Schedule) -> dict[str, PlanT
     }
     if schedule.rosters or situation.schedule.rosters:
         tables["rosters"] = rosters_table(situation.instance, schedule, situation.schedule)
+    if schedule.parties or schedule.trips:
+        tables["itineraries"] = itineraries_table(situation.instance, schedule)
+    if situation.policy.tariff:
+        tables["rebookings"] = rebookings_table(situation, schedule)
     return tables
 
 
@@ -32,16 +37,17 @@ def _flights_table(situation: Situation, schedule: Schedule) -> PlanTable:
         planned = flight.planned or flight
         is_new = flight.planned is None and flight not in cancelled
         status = "planned" if (flight.tail, flight.departure) == (planned.tail, planned.departure) else "changed"
-        status = "cancelled" if flight in cancelled else "ferry" if flight.is_ferry else status
+        status = "cancelled" if flight in cancelled else "ferry" if flight.is_ferry else "extra" if is_new else status
         was = (
             ("", "")
             if is_new
             else (planned.tail, moment_text(planned.departure, instance.airports[flight.origin].timezone))
         )
-        return status, *was, flight.passengers if flight in cancelled else planned.passengers - flight.passengers
+        left = flight.passengers if flight in cancelled else max(planned.passengers - flight.passengers, 0)
+        return status, *was, left, flight.continues or ""
 
     rows = [(*row[:-1], *against_plan(flight)) for row, flight in zip(table.rows, flights, strict=True)]
-    return PlanTable((*table.columns, "planned_tail", "planned_departure", "left_behind"), rows)
+    return PlanTable((*table.columns, "planned_tail", "planned_departure", "left_behind", "continues"), rows)
 
 
 def _checks_table(situation: Situation, schedule: Schedule) -> PlanTable:
@@ -62,5 +68,5 @@ def _in_force_table(situation: Situation, schedule: Schedule) -> PlanTable:
     for d in schedule.disruptions:
         zone = situation.instance.airports[d.subject].timezone if d.kind in OF_AIRPORTS else situation.zone
         end = "" if d.end == NEVER else moment_text(d.end, zone)
-        rows.append((d.kind, d.subject, moment_text(d.start, zone), end, d.value if d.kind == "capacity" else ""))
+        rows.append((d.kind, d.subject, moment_text(d.start, zone), end, d.value if d.kind in HOURLY else ""))
     return PlanTable(IN_FORCE.columns, rows)

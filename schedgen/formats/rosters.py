@@ -1,27 +1,24 @@
 """The rosters table of a schedule."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import get_args
 
-from schedgen.domain.clock import to_local
 from schedgen.domain.crew import Activity, OtherFlight, Task
 from schedgen.domain.instance import Instance
-from schedgen.domain.schedule import Flight, Schedule
-from schedgen.formats.findings import mend
-from schedgen.formats.flights import plain_number
+from schedgen.domain.schedule import Schedule
 from schedgen.formats.moments import moment_text
 from schedgen.formats.names import instance_names
-from schedgen.formats.periods import read_period, read_start
+from schedgen.formats.periods import read_period
 from schedgen.formats.plan import PlanTable
+from schedgen.formats.references import DATED, FlightIndex
 from schedgen.formats.table import Layout, Row, Table, one_of
 
 ROSTERS = Layout(
     "rosters",
     ("crew", "start"),
     ("position", "activity", "flight", "origin", "destination", "end", "status"),
-    aliases={"date": "start", "departure": "start", "arrival": "end"},
+    aliases=DATED,
 )
 ACTIVITIES: tuple[Activity, ...] = get_args(Activity)
 
@@ -33,10 +30,8 @@ def read_rosters(table: Table | None, instance: Instance, schedule: Schedule) ->
             table.findings.notes.append(f"{table.name}: is not used, since the instance has no crew table")
         return {}
     names, rosters = instance_names(instance), defaultdict[str, list[tuple[Task, Row]]](list)
-    numbered, cancelled = defaultdict[str, list[Flight | OtherFlight]](list), set(schedule.cancelled)
-    for some in schedule.flights, schedule.cancelled, instance.crew.other_flights:
-        for flight in some:
-            numbered[plain_number(flight.number)].append(flight)
+    index = FlightIndex(instance, (*schedule.flights, *schedule.cancelled, *instance.crew.other_flights))
+    cancelled = set(schedule.cancelled)
     for row in table:
         name, origin = names.crew.read(row, "crew"), names.codes.read(row, "origin")
         activity = row.read("activity", one_of(ACTIVITIES, "an activity")) or "operate"
@@ -46,7 +41,7 @@ def read_rosters(table: Table | None, instance: Instance, schedule: Schedule) ->
             if period := read_period(row, instance.airports[place].timezone, instance.settings.week_of):
                 rosters[name].append((Task(activity, "", place, place, *period, period[0]), row))
         elif name:
-            for f in _flights(row, origin, numbered, instance):
+            for f in index.find(row):
                 if activity == "operate" and isinstance(f, OtherFlight):
                     row.fault("activity", f"{f.number} is another airline's flight; write deadhead")
                 elif f not in cancelled:
@@ -61,33 +56,6 @@ def _in_order(name: str, own: list[tuple[Task, Row]]) -> tuple[Task, ...]:
         if after.start < before.end:
             second.fault("flight", f"{name} is still on {before.flight}, in row {first.number}; remove one")
     return tuple(task for task, _ in own)
-
-
-def _flights(
-    row: Row, origin: str | None, numbered: dict[str, list[Flight | OtherFlight]], instance: Instance
-) -> Sequence[Flight | OtherFlight]:
-    """A date stands for all of the flight's legs on it, unless an origin picks one."""
-    number = row.text("flight") or ""
-    if not (legs := numbered.get(plain_number(number))):
-        advice = mend(number, (own[0].number for own in numbered.values()), "give a flight number, or standby")
-        row.fault("flight", f"'{number}' is not in the schedule; {advice}")
-        return []
-    found = []
-    zones = {instance.airports[leg.origin].timezone for leg in legs if origin in (None, leg.origin)}
-    for zone in zones:
-        if (start := read_start(row, zone, instance.settings.week_of)) is None:
-            return []
-        date = to_local(start.minute, zone).date()
-        for leg in legs:
-            on_time = to_local(leg.departure, zone).date() == date if start.is_date else leg.departure == start.minute
-            found += [leg] * (
-                on_time and origin in (None, leg.origin) and instance.airports[leg.origin].timezone == zone
-            )
-    if not found:
-        row.fault(
-            "start", f"{number} does not leave {origin + ' ' if origin else ''}then; give its date or its departure"
-        )
-    return found
 
 
 def rosters_table(instance: Instance, schedule: Schedule, planned: Schedule | None = None) -> PlanTable:

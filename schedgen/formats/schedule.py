@@ -5,9 +5,11 @@ from pathlib import Path
 
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Listed, Schedule
+from schedgen.domain.travel import Party
 from schedgen.formats.disruptions import IN_FORCE, disruptions_in
 from schedgen.formats.findings import Findings
 from schedgen.formats.flights import FLIGHTS, Entry, read_flights
+from schedgen.formats.itineraries import ITINERARIES, PASSENGERS, planned_parties, read_itineraries
 from schedgen.formats.maintenance import CHECKS, read_checks
 from schedgen.formats.names import instance_names
 from schedgen.formats.rosters import ROSTERS, read_rosters
@@ -22,7 +24,12 @@ def read_listing(path: Path, instance: Instance) -> tuple[list[Listed], Schedule
         listed = read_ssim(path, instance, findings)
         findings.raise_problems()
         return listed, Schedule(checks=instance.checks, notes=tuple(findings.notes))
-    source = Source(path, (FLIGHTS.name, CHECKS.name, IN_FORCE.name, ROSTERS.name), findings, alone=FLIGHTS.name)
+    source = Source(
+        path,
+        (FLIGHTS.name, CHECKS.name, IN_FORCE.name, ROSTERS.name, ITINERARIES.name, PASSENGERS.name),
+        findings,
+        alone=FLIGHTS.name,
+    )
     table, checks = source.table(FLIGHTS, required=True), source.table(CHECKS)
     entries = read_flights(table, instance) if table else []
     week_of, flown = instance.settings.week_of, [entry.listed for entry in entries if not entry.cancelled]
@@ -34,8 +41,18 @@ def read_listing(path: Path, instance: Instance) -> tuple[list[Listed], Schedule
     )
     in_force = disruptions_in(source.table(IN_FORCE), instance, rest)
     rosters = {} if findings.problems else read_rosters(source.table(ROSTERS), instance, rest)
+    parties = () if findings.problems else _read_parties(source, instance, rest)
     findings.raise_problems()
-    return flown, replace(rest, flights=(), rosters=rosters, disruptions=in_force, notes=tuple(findings.notes))
+    return flown, replace(
+        rest, flights=(), rosters=rosters, parties=parties, disruptions=in_force, notes=tuple(findings.notes)
+    )
+
+
+def _read_parties(source: Source, instance: Instance, schedule: Schedule) -> tuple[Party, ...]:
+    if table := source.table(ITINERARIES):
+        return read_itineraries(table, instance, schedule)
+    table = source.table(PASSENGERS) if instance.markets else None
+    return planned_parties(table, instance, schedule) if table else ()
 
 
 def _parked(entries: list[Entry]) -> tuple[tuple[str, str], ...]:

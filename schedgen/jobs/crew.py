@@ -7,6 +7,7 @@ from typing import Any
 from schedgen.domain.crew import Crew, CrewRules
 from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
+from schedgen.domain.parties import with_parties
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
 from schedgen.formats.plan import FORMAT_VERSION
@@ -36,9 +37,11 @@ def build_rosters(
     if instance.crew is None:
         raise InputError("crew: the instance has none; add the tables crew and complements, as in 'schedgen example'")
     check_recoverable(schedule)
+    schedule = schedule.as_plan()
+    schedule = with_parties(instance, schedule) if instance.markets else schedule
     rules = crew_rules or StandardRules(instance)
     with stop_on_interrupt(deadline.stop):
-        built = with_standby(instance, building.build_rosters(instance, schedule.as_plan(), rules, seed, deadline))
+        built = with_standby(instance, building.build_rosters(instance, schedule, rules, seed, deadline))
     broken = crew_violations(instance, built, rules)
     if faults := [str(violation) for violation in broken if violation.rule != "complement"]:
         raise RuntimeError(f"schedgen made a faulty roster, which is a bug: {'; '.join(faults[:5])}")

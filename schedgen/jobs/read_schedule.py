@@ -1,6 +1,7 @@
 """Read a schedule as planners keep it."""
 
 import os
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
         moved = {(flights[n].number, flights[n].departure): flight.departure for n, flight in chosen.items()}
         listed = [_moved(listed[number], flight, moved) for number, flight in chosen.items()]
         flights, notes = list(chosen.values()), week_notes
-        rest = replace(rest, rosters={}) if week_notes else rest
+        rest = replace(rest, rosters={}, parties=()) if week_notes else rest
     if untailed := sum(not flight.tail for flight in flights):
         dated = zip(listed, flying_dates(instance, flights), strict=True)
         days = [replace(entry, flight=replace(entry.flight, day=date.weekday())) for entry, date in dated]
@@ -31,7 +32,13 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
         flights = [replace(flight, tail=own.tail) for flight, own in zip(flights, tailed, strict=True)]
         lacking = f"; the fleet lacks {len(missing)} aircraft for them" if missing else ""
         notes.append(f"{untailed:,} flights had no tail, and are given one{lacking}")
-    instance = instance.with_aircraft(missing)
+    instance, booked = instance.with_aircraft(missing), Counter[object]()
+    for party in rest.parties:
+        booked.update({seat.key: party.passengers for seat in party.seats})
+    flights = [
+        replace(f, passengers=booked[f.number, f.departure]) if booked and f.passengers == UNKNOWN else f
+        for f in flights
+    ]
     return replace(
         rest,
         flights=tuple(_loaded(instance, flight) for flight in with_days(instance, flights)),

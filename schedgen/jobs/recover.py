@@ -12,6 +12,7 @@ from schedgen.domain.crew import CrewRules
 from schedgen.domain.disruption import Disruption
 from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
+from schedgen.domain.parties import with_parties
 from schedgen.domain.policy import DEFAULT_MAX_DELAY, Costs, Policy
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation, home_zone
@@ -47,6 +48,8 @@ def recover(  # noqa: PLR0913
     max_delay: int = DEFAULT_MAX_DELAY,
     same_tail: bool = False,
     ferries: bool = True,
+    rebook: bool = True,
+    extra_flights: bool = False,
     crew_rules: CrewRules | None = None,
     sequential: bool = False,
     method: Method = "exact",
@@ -62,7 +65,7 @@ def recover(  # noqa: PLR0913
 
     Flights that left before `now` are frozen, and from `until` on all is back on plan. A time with no offset is local
     at the airline's home. Rosters are repaired too, under `crew_rules` or the built-in ones; with `sequential`, only
-    after the aircraft.
+    after the aircraft. Passengers are rebooked if the schedule has itineraries or the instance has demand.
     """
     start, deadline = (
         time.monotonic(),
@@ -77,6 +80,13 @@ def recover(  # noqa: PLR0913
     effort = Effort(method, gap, seed)
     check_recoverable(schedule)
     schedule, history = schedule.as_plan(), History()
+    if rebook and (schedule.parties or instance.markets):
+        schedule = with_parties(instance, schedule)
+        policy = replace(
+            policy, tariff=policy.costs.tariff(instance.compensation), extra_flights=extra_flights and ferries
+        )
+    elif extra_flights:
+        raise InputError("extra flights: they are for rebooked passengers; give the schedule itineraries")
     times = (_minute(name, given, instance, schedule) for name, given in (("now", now), ("until", until)))
 
     def changed(cost: float, bound: float) -> None:

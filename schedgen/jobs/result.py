@@ -151,6 +151,11 @@ class Recovery(Flown, Searched):
         return self._frame("actions")
 
     @property
+    def rebookings(self) -> "pd.DataFrame":
+        """A row for each group of passengers that is rebooked or refunded."""
+        return self._frame("rebookings")
+
+    @property
     def frontier(self) -> "pd.DataFrame":
         """A row for each length of the window, if that was asked for."""
         return self._frame("frontier")

@@ -49,7 +49,14 @@ def _items(problem: Problem, route: Route) -> Iterator[Item]:
         elif arc.flight == NONE:
             day = to_local(situation.flying_day(step.time)[0], situation.zone).weekday()
             yield Flight(
-                "", day, tail, codes[arc.origin], codes[arc.destination], step.time, step.landed, is_ferry=True
+                "",
+                day,
+                tail,
+                codes[arc.origin],
+                codes[arc.destination],
+                step.time,
+                step.landed,
+                is_ferry=not situation.policy.extra_flights,
             )
         else:
             flight = rows.flights[arc.flight]
@@ -57,7 +64,7 @@ def _items(problem: Problem, route: Route) -> Iterator[Item]:
             seats = situation.instance.types[fleet[tail].type].seats
             too_small = fleet[tail].type != fleet[flight.tail].type and seats < flight.passengers
             yield replace(moved, passengers=seats, bookings=()) if too_small else moved
-    if route.ending.row != NONE:
-        for item in later_items(situation, rows.tails[route.ending.row - len(rows.flights)])[route.ending.entry :]:
+    if owner := rows.owner(route.ending.row):
+        for item in later_items(situation, owner)[route.ending.entry :]:
             yield replace(item, tail=tail, planned=item) if isinstance(item, Flight) else replace(item, tail=tail)
     yield from (c for c in situation.schedule.checks if c.tail == tail and c.fixed and c.start in route.ending.kept)

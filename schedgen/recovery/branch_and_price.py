@@ -31,11 +31,11 @@ class _Node:
 def branch_and_price(pricer: Pricer, best: Incumbent, deadline: Deadline, work: Counter[str]) -> None:
     """Search until the incumbent is settled. `work` counts nodes, routes and branchings."""
     rows = pricer.problem.rows
-    master = Master(rows, impossible=10 * best.cost + 1000)
+    master = Master(rows, impossible=10 * (best.cost - best.bound) + 1000)
     master.pool.add(best.routes)
     prices, scale = first_prices(pricer)
     generation = Generation(master, pricer, best, scale)
-    node: _Node | None = _Node(0.0, (), prices)
+    node: _Node | None = _Node(best.bound, (), prices)
     waiting: list[_Node] = []
     root: Relaxation | None = None
     steps = itertools.count(1)

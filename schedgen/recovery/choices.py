@@ -7,7 +7,7 @@ from schedgen.domain.situation import Situation
 from schedgen.recovery.window import shortest_until
 
 PRIORITIES = {
-    "fewest-cancellations": ("cancelled", {"cancel": 100}),
+    "fewest-cancellations": ("cancelled", {"cancel": 100, "abandon": 100}),
     "fewest-swaps": ("swaps", {"swap": 1000, "type_swap": 1000}),
     "least-delay": ("delay_minutes", {"delay": 100}),
 }
@@ -22,7 +22,8 @@ def with_priority(situation: Situation, name: str) -> Situation:
     costs = situation.policy.costs
     dear = {weight: max(getattr(costs, weight), 1) * factor for weight, factor in PRIORITIES[name][1].items()}
     costs = replace(costs, missed=costs.missed * PRESSURE, **dear)
-    return replace(situation, policy=replace(situation.policy, costs=costs))
+    tariff = situation.policy.tariff and costs.tariff(situation.instance.compensation)
+    return replace(situation, policy=replace(situation.policy, costs=costs, tariff=tariff))
 
 
 def shorter_windows(situation: Situation) -> list[Situation]:

@@ -13,7 +13,7 @@ from schedgen.recovery.routes import Route, trace
 def do_nothing(problem: Problem, skipped: Collection[Flight] = ()) -> list[Route]:
     """Flights take what is left of hourly limits in their planned order. None is hired; `skipped` are not flown."""
     rows, networks = problem.rows, problem.networks
-    left = rows.limits.copy()
+    left, flown = rows.limits.copy(), set(problem.situation.frozen)
     labels = [network.start for network in networks]
     for row, flight in enumerate(rows.flights):
         aircraft = rows.tails.index(flight.tail)
@@ -22,16 +22,35 @@ def do_nothing(problem: Problem, skipped: Collection[Flight] = ()) -> list[Route
         arc = network.flights.get(row)
         if arc is None or arc.origin != label.airport or flight in skipped:
             continue
+        if flight in problem.situation.links and problem.situation.links[flight] not in flown:
+            continue
         for window in arc.windows:
             if all(left[limit] > 0 for limit in window.rows):
-                flown = fly(network, label, arc, window, label.ready_for(row))
-                if flown := flown or fly(
+                after = fly(network, label, arc, window, label.ready_for(row))
+                if after := after or fly(
                     network, waited := _after_repair(network, label, window.last), arc, window, waited.ready
                 ):
-                    labels[aircraft] = flown
+                    labels[aircraft] = after
+                    flown.add(flight)
                     left[window.rows] -= 1
                     break
-    return [_end(problem, aircraft, label, skipped) for aircraft, label in enumerate(labels)]
+    routes = [_end(problem, aircraft, label, skipped) for aircraft, label in enumerate(labels)]
+    return _in_position(problem, routes) if rows.positions else routes
+
+
+def _in_position(problem: Problem, routes: list[Route]) -> list[Route]:
+    """Routes that take up nothing end in the positions where they stand, the closest matches first."""
+    options, taken = [], set[int]()
+    for route in routes:
+        network = problem.networks[route.aircraft]
+        label = route.steps[-1] if route.steps else network.start
+        endings = (own for own in network.endings[label.airport] if own.row != NONE and label.landed <= own.lands_by)
+        options += [(own.cost, route.aircraft, own.row, label, own) for own in endings]
+    for cost, aircraft, row, label, ending in sorted(options, key=lambda option: option[:3]):
+        if row not in taken and routes[aircraft].ending.row == NONE:
+            routes[aircraft] = trace(aircraft, label, ending, routes[aircraft].cost + cost)
+            taken.add(row)
+    return routes
 
 
 def _after_repair(network: Network, label: Label, by: int) -> Label:

@@ -36,7 +36,10 @@ class Endings:
         situation, fleet = self.situation, self.situation.instance.fleet
         aircraft, costs = fleet[self.tail], situation.policy.costs
         yield Ending(NONE, NONE, 0.0, [])
-        for owner in self.rows.tails:
+        for row, (airport, needed) in self.rows.positions.items():
+            if (cost := situation.stand_in(aircraft.type, needed)) < costs.no_aircraft:
+                yield Ending(row, self.index[airport], cost, [], lands_by=situation.until)
+        for owner in () if situation.positions else self.rows.tails:
             own = owner == self.tail
             if not own and (
                 situation.policy.same_tail or aircraft.rent or fleet[owner].rent or fleet[owner].type != aircraft.type

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from schedgen.domain.schedule import Schedule
@@ -12,17 +12,20 @@ from schedgen.recovery.assemble import assemble
 from schedgen.recovery.branch_and_price import branch_and_price
 from schedgen.recovery.crew.riders import CrewRiders
 from schedgen.recovery.do_nothing import do_nothing
-from schedgen.recovery.joint.plan import Legs
+from schedgen.recovery.joint.plan import Legs, Riders
 from schedgen.recovery.joint.search import improve, untouched, written
+from schedgen.recovery.joint.tail import retraced
 from schedgen.recovery.lagrangian import lagrangian
 from schedgen.recovery.network import Problem, build_problem
+from schedgen.recovery.passengers.estimates import Estimates
+from schedgen.recovery.passengers.riders import PassengerRiders
 from schedgen.recovery.pricing import Pricer
 from schedgen.recovery.routes import HALF_CENT, Incumbent
 from schedgen.solver.deadline import Deadline, OutOfTime
 
 Method: TypeAlias = Literal["exact", "lagrangian"]
-AIRCRAFT_SHARE = 0.4
-"""Of the time, at most, for the aircraft alone when there are riders too."""
+STEERED_DELAY = 240
+"""The longest delay that the aircraft engine tries, when it proves nothing anyway. It then leaves out ferries too."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,10 @@ class Effort:
     method: Method = "exact"
     gap: float = 0.0
     seed: int = 0
+    aircraft_share: float = 0.4
+    """Of the time, at most, for the aircraft alone when there are riders too."""
+    patient: bool = False
+    """The search with riders goes on for as long as there is time."""
 
 
 EXACT = Effort()
@@ -58,29 +65,56 @@ def repair_schedule(
     changed: Callable[[float, float], None] = lambda *_: None,
 ) -> Repair:
     """Start from doing nothing and improve on it until settled or out of time. `changed` hears cost and bound."""
+    policy, work = situation.policy, Counter[str]()
+    if policy.crew_rules or policy.tariff:
+        return _repair_with_riders(situation, deadline, effort, changed)
     problem = build_problem(situation)
-    work: Counter[str] = Counter(flights=len(problem.rows.flights), aircraft=len(problem.networks))
-    if (rules := situation.policy.crew_rules) is None:
-        best = _repair_aircraft(problem, deadline, effort, changed, work)
-        schedules = assemble(problem, best.routes), assemble(problem, do_nothing(problem))
-        return Repair(situation, schedules[0], best.cost, best.bound, best.settled, deadline.passed, schedules[1], work)
+    best = _repair_aircraft(problem, deadline, effort, changed, work)
+    schedules = assemble(problem, best.routes), assemble(problem, do_nothing(problem))
+    return Repair(situation, schedules[0], best.cost, best.bound, best.settled, deadline.passed, schedules[1], work)
 
-    # Riders only add to the aircraft's cost, so the aircraft's bound holds for the whole.
-    joint = untouched(Legs(problem), [CrewRiders(situation, rules)], work)
-    baseline = written(joint)
-    first = deadline.part(AIRCRAFT_SHARE)
-    best = _repair_aircraft(problem, first, effort, lambda _, bound: changed(joint.best.cost, bound), work)
-    joint.improved = lambda cost: changed(cost, best.bound)
-    target = best.bound / (1 - effort.gap) + HALF_CENT
+
+def _repair_with_riders(
+    situation: Situation, deadline: Deadline, effort: Effort, changed: Callable[[float, float], None]
+) -> Repair:
+    """The aircraft come first, steered by estimates for the passengers. Their bound holds if those never overstate."""
+    policy, work, riders, estimates = situation.policy, Counter[str](), list[Riders](), None
+    if policy.crew_rules:
+        riders.append(CrewRiders(situation, policy.crew_rules))
+    if policy.tariff:
+        riders.append(passengers := PassengerRiders(situation, policy.tariff, effort.seed))
+        estimates = Estimates(passengers.manifest)
+    legs = Legs(build_problem(situation, priced=estimates is None))
+    joint, bound = untouched(legs, riders, work), legs.problem.rows.floor
+    baseline, first = written(joint), deadline.part(effort.aircraft_share)
+
+    steered = legs.problem
+    if estimates:
+        reach = policy.max_delay if estimates.is_bound else min(policy.max_delay, STEERED_DELAY)
+        steered = build_problem(
+            replace(situation, policy=replace(policy, max_delay=reach, ferries=policy.ferries and estimates.is_bound)),
+            estimates,
+        )
+
+    def proved(_: float, least: float) -> None:
+        nonlocal bound
+        bound = max(bound, least) if estimates is None or estimates.is_bound else bound
+        changed(joint.best.cost, bound)
+
+    best = _repair_aircraft(steered, first, effort, proved, work)
     cut_short = first.passed and not best.settled
-    cut_short |= not improve(joint, best.routes, target, effort.seed, deadline)
+    joint.improved = lambda cost: changed(cost, bound)
+    target = bound + abs(bound) * effort.gap + HALF_CENT
+    routes = [retraced(legs, route) for route in best.routes]
+    cut_short |= not improve(joint, routes, target, effort.seed, deadline, patient=effort.patient)
     cost = joint.best.cost
-    return Repair(situation, written(joint), cost, best.bound, cost <= target + HALF_CENT, cut_short, baseline, work)
+    return Repair(situation, written(joint), cost, bound, cost <= target + HALF_CENT, cut_short, baseline, work)
 
 
 def _repair_aircraft(
     problem: Problem, deadline: Deadline, effort: Effort, changed: Callable[[float, float], None], work: Counter[str]
 ) -> Incumbent:
+    work.update(flights=len(problem.rows.flights), aircraft=len(problem.networks))
     best, pricer = Incumbent(problem.rows, do_nothing(problem), effort.gap, changed), Pricer(problem, deadline)
     changed(best.cost, best.bound)
     with suppress(OutOfTime):

@@ -83,6 +83,7 @@ class Ending:
     entry: int = 0
     free_by: int = UNLIMITED
     ready_by: int = UNLIMITED
+    lands_by: int = UNLIMITED
     minutes: int = 0
     cycles: int = 0
     due: int = 0

@@ -61,6 +61,8 @@ def ending_cost(network: Network, label: Label, ending: Ending) -> float | None:
         ready = label.landed + arc.quick_turn
     if ready > ending.ready_by or label.free > ending.free_by or label.due < ending.due:
         return None
+    if label.landed > ending.lands_by:
+        return None
     if ending.cycles and (
         label.minutes + ending.minutes > network.max_minutes or label.cycles + ending.cycles > network.max_cycles
     ):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from schedgen.domain.clock import Period, to_local
+from schedgen.domain.clock import DAY, Period, to_local
 from schedgen.domain.disruption import OF_TAILS
 from schedgen.domain.schedule import Flight
 from schedgen.domain.situation import Situation
@@ -12,6 +12,7 @@ from schedgen.recovery.endings import Endings
 from schedgen.recovery.graph import ENDING, NONE, UNLIMITED, Arc, Departure, Label, Network, Visit
 from schedgen.recovery.maintenance import check_visits, set_counters
 from schedgen.recovery.rows import Rows
+from schedgen.recovery.stakes import Stakes
 
 
 @dataclass(frozen=True)
@@ -24,23 +25,25 @@ class Problem:
     networks: list[Network]
 
 
-def build_problem(situation: Situation) -> Problem:
-    """The rows, and a network for every tail whose position is known."""
-    builder = _Builder(situation)
+def build_problem(situation: Situation, stakes: Stakes | None = None, *, priced: bool = True) -> Problem:
+    """The rows, and a network for every tail whose position is known. Only one that is `priced` lists departures."""
+    builder = _Builder(situation, stakes or Stakes(situation), priced)
     return Problem(situation, builder.rows, list(builder.index), [builder.network(tail) for tail in builder.rows.tails])
 
 
 class _Builder:
     """Aircraft of one type share their ferries, and the arcs of each other's flights."""
 
-    def __init__(self, situation: Situation) -> None:
-        self.situation, self.instance, self.rows = situation, situation.instance, Rows(situation)
+    def __init__(self, situation: Situation, stakes: Stakes, priced: bool) -> None:
+        self.situation, self.instance, self.rows = situation, situation.instance, Rows(situation, stakes)
+        self._priced, self._departures = priced, dict[int, list[Departure]]()
         self.index = {code: number for number, code in enumerate(self.instance.airports)}
         self._next = {f: g for line in situation.lines.values() for f, g in pairwise(line)}
         self._arcs: dict[tuple[int, str, bool], Arc | None] = {}
         self._ferries: dict[str, list[list[Arc]]] = {}
         self._days: list[Period] = [situation.flying_day(situation.now)]
-        while self._days[-1][1] <= max([self.rows.horizon, *(f.departure for f in situation.schedule.flights)]):
+        self._last = max([self.rows.horizon, *(flight.departure for flight in situation.schedule.flights)])
+        while self._days[-1][1] <= self._last:
             self._days.append(situation.flying_day(self._days[-1][1]))
 
     def network(self, tail: str) -> Network:
@@ -51,14 +54,17 @@ class _Builder:
         arcs = (
             self._arc(row, flight, tail)
             for row, flight in enumerate(self.rows.flights)
-            if not is_off or flight.tail == tail
+            if flight.tail == tail or not (is_off or situation.links.get(flight) in situation.frozen)
         )
         flights = {arc.flight: arc for arc in arcs if arc and arc.windows}
+        start = self._start(tail)
+        is_fresh = limits.minutes is None or start.minutes + self._last - situation.now + DAY <= limits.minutes
         network = Network(
-            start=self._start(tail),
+            start=start,
             flights=flights,
             departures=sorted(
-                (Departure(a, w) for a in flights.values() for w in a.windows), key=lambda d: d.window.first
+                (own for arc in flights.values() if self._priced for own in self._departures[id(arc)]),
+                key=lambda d: d.window.first,
             ),
             ferries=[[] for _ in self.index] if is_off else self._ferries_of(aircraft.type),
             visits=sorted(
@@ -67,7 +73,7 @@ class _Builder:
             endings=[[] for _ in self.index],
             grounded=[(d.start, d.end) for d in situation.of(tail, *OF_TAILS)],
             off_days=off_days,
-            max_minutes=UNLIMITED if limits.minutes is None else limits.minutes,
+            max_minutes=UNLIMITED if is_fresh or limits.minutes is None else limits.minutes,
             max_cycles=UNLIMITED if limits.cycles is None else limits.cycles,
             penalty=situation.policy.costs.missed,
             horizon=self.rows.horizon,
@@ -85,6 +91,7 @@ class _Builder:
             arc = self._planned_arc(UNLIMITED, last, last.arrival - last.departure, self.instance.fleet[tail].type)
             start = Label(arc.destination, last.arrival, max(last.arrival, now), max(last.arrival + arc.turn, now))
             start.arc = arc
+            start.last = UNLIMITED if self._next.get(last) in situation.links else NONE
         else:
             start = Label(self.index[situation.start_of(tail) or ""], now, now, now)
         set_counters(start, situation, tail)
@@ -104,11 +111,9 @@ class _Builder:
             if arc:
                 span = situation.departure_range(flight)
                 arc.windows = self.rows.windows(flight.origin, flight.destination, arc.block, span, flight)
-                arc.own, arc.rate = tail == flight.tail, costs.delay * max(flight.passengers, 1)
-                if kind is not planned_kind:
-                    arc.cost = costs.type_swap + costs.cancel * max(flight.passengers - kind.seats, 0)
-                elif not arc.own:
-                    arc.cost = costs.swap
+                arc.own, (arc.cost, arc.rate) = tail == flight.tail, self.rows.stakes.flying(flight, kind, arc.block)
+                arc.cost += 0 if arc.own else costs.swap if kind is planned_kind else costs.type_swap
+                self._departures[id(arc)] = [Departure(arc, window) for window in arc.windows if self._priced]
             self._arcs[key] = arc
         return self._arcs[key]
 
@@ -118,25 +123,27 @@ class _Builder:
             row, self.index[flight.origin], self.index[flight.destination], block, turn, 0.0, [], flight.departure
         )
         following = self._next.get(flight)
-        if following and following.departure - flight.arrival < turn:
-            arc.quick_turn, arc.quick_to = (
-                following.departure - flight.arrival,
-                self.rows.of_flight.get(following, ENDING),
-            )
+        if following:
+            transit = self.instance.types[type_name].transit if following in self.situation.links else None
+            arc.turn, quick = max(turn, transit or 0), turn if transit is None else transit
+            quick = quick if self.situation.policy.strict else min(quick, following.departure - flight.arrival)
+            if quick < arc.turn:
+                arc.quick_turn, arc.quick_to = quick, self.rows.of_flight.get(following, ENDING)
         return arc
 
     def _ferries_of(self, type_name: str) -> list[list[Arc]]:
         if type_name not in self._ferries:
             by_origin = (self._ferries_from(origin, type_name) for origin in self.index)
-            self._ferries[type_name] = [sorted(arcs, key=lambda arc: arc.block) for arcs in by_origin]
+            self._ferries[type_name] = [sorted(arcs, key=lambda arc: (arc.cost, arc.block)) for arcs in by_origin]
         return self._ferries[type_name]
 
     def _ferries_from(self, origin: str, type_name: str) -> Iterator[Arc]:
         situation, costs = self.situation, self.situation.policy.costs
         for destination in self.instance.airports if situation.policy.ferries else ():
             if origin != destination and (block := situation.ferry_block(origin, destination, type_name)):
-                windows = self.rows.windows(origin, destination, block, (situation.now, situation.until - 1))
+                windows = self.rows.windows(origin, destination, block, situation.ferry_range(block))
                 cost = costs.ferry + costs.ferry_minute * block
+                cost += situation.operating_cost(self.instance.types[type_name], block)
                 turn = self.instance.turnaround(destination, type_name)
                 yield Arc(NONE, self.index[origin], self.index[destination], block, turn, cost, windows)
 

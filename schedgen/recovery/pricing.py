@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from schedgen.recovery.decisions import Decision, terms_for
+from schedgen.recovery.graph import FORBIDDEN, UNLIMITED
 from schedgen.recovery.labelling import Search
 from schedgen.recovery.network import Problem
 from schedgen.recovery.routes import Route, trace
@@ -31,6 +32,10 @@ class Pricer:
     def __init__(self, problem: Problem, deadline: Deadline) -> None:
         self.problem, self._deadline = problem, deadline
         self._once: list[dict[int, int]] = [{} for _ in problem.networks]
+        row_of, links = problem.rows.of_flight, problem.situation.links
+        self._links = {
+            row_of[after]: row_of.get(before, UNLIMITED) for after, before in links.items() if after in row_of
+        }
 
     def price(
         self, aircraft: int, tolls: list[float], threshold: float, *, exact: bool, decisions: Sequence[Decision] = ()
@@ -41,6 +46,10 @@ class Pricer:
         threshold, it forbids the repeats in the best one and starts again (decremental state-space relaxation).
         """
         terms, prizes = terms_for(aircraft, tolls, decisions, PRIZE)
+        for second, first in self._links.items():
+            if terms.previous_flight.setdefault(second, first) != first:
+                terms.tolls[second] = FORBIDDEN
+            terms.apart.setdefault(first, [])
         once = terms.once = self._once[aircraft] if exact else {}
         while True:
             self._deadline.check()

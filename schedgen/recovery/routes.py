@@ -64,13 +64,13 @@ class Incumbent:
     def __init__(
         self, rows: Rows, routes: Sequence[Route], gap: float, changed: Callable[[float, float], None]
     ) -> None:
-        self.routes, self.cost, self.bound = list(routes), total_cost(rows, routes), 0.0
+        self.routes, self.cost, self.bound = list(routes), total_cost(rows, routes), rows.floor
         self._rows, self._gap, self._changed = rows, gap, changed
 
     @property
     def target(self) -> float:
         """The cost that a recovery must go below to be worth searching for."""
-        return min(self.cost - HALF_CENT, self.cost * (1 - self._gap))
+        return min(self.cost - HALF_CENT, self.cost - abs(self.cost) * self._gap)
 
     @property
     def settled(self) -> bool:

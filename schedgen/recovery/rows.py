@@ -11,25 +11,32 @@ from schedgen.domain.clock import Minute, Period
 from schedgen.domain.schedule import Flight
 from schedgen.domain.situation import HourLimit, Situation
 from schedgen.recovery.graph import NONE, Window
+from schedgen.recovery.stakes import Stakes
 
 
 class Rows:
-    """Open flights, then planned lines to be taken up after the window, then hourly limits and maintenance slots.
+    """Open flights, then lines to take up after the window, end positions, hourly limits and maintenance slots.
 
     Row i may be used up to `limits[i]` times, and each use that is left over costs `idle_costs[i]`.
     """
 
-    def __init__(self, situation: Situation) -> None:
-        self._situation = situation
+    def __init__(self, situation: Situation, stakes: Stakes) -> None:
+        self._situation, self.stakes = situation, stakes
         costs, flights = situation.policy.costs, situation.schedule.flights
         self.flights = sorted(filter(situation.is_open, flights), key=lambda flight: flight.departure)
         self.of_flight = {flight: row for row, flight in enumerate(self.flights)}
         self.tails = [tail for tail in situation.instance.fleet if situation.start_of(tail)]
         later = {tail: [f for f in line if f.departure >= situation.until] for tail, line in situation.lines.items()}
         idle_costs = [self.cancel_cost([flight]) for flight in self.flights]
-        idle_costs += [costs.missed + self.cancel_cost(later.get(tail, [])) for tail in self.tails]
+        idle_costs += [
+            (costs.missed + self.cancel_cost(later.get(tail, []))) * (not situation.positions) for tail in self.tails
+        ]
+        self.positions = dict(enumerate(situation.positions, start=len(idle_costs)))
+        idle_costs += [costs.no_aircraft] * len(self.positions)
+        self.floor = -sum(map(situation.running_cost, flights))
+        """No recovery saves more than all flying."""
         self.items = len(idle_costs)
-        """How many rows are flights or lines."""
+        """How many rows are flights, lines or end positions."""
         self.horizon = max([situation.until, *(situation.departure_range(flight)[1] for flight in self.flights)])
         self._limits = [1] * self.items
         self._hours: defaultdict[str, list[tuple[HourLimit, int]]] = defaultdict(list)
@@ -51,9 +58,13 @@ class Rows:
         """The row of what the plan has for a tail after the window."""
         return len(self.flights) + self.tails.index(tail)
 
+    def owner(self, row: int) -> str | None:
+        """The tail whose line a row is, if it is one."""
+        return self.tails[row - len(self.flights)] if 0 <= row - len(self.flights) < len(self.tails) else None
+
     def cancel_cost(self, flights: Iterable[Flight]) -> float:
         """What it costs not to fly these."""
-        return self._situation.policy.costs.cancel * sum(max(flight.passengers, 1) for flight in flights)
+        return sum(map(self.stakes.cancellation, flights))
 
     def windows(
         self, origin: str, destination: str, block: int, span: Period, planned: Flight | None = None
@@ -82,11 +93,14 @@ class Rows:
             (limit.start - shift, limit.end - shift, row)
             for code, shift in ((origin, 0), (destination, block))
             for limit, row in self._hours.get(code, ())
-            if limit.start - shift <= period[1] and limit.end - shift > period[0]
+            if limit.start - shift <= period[1] and limit.end - shift > period[0] and limit.counts(take_off=not shift)
         ]
-        cuts = {edge for start, end, _ in hours for edge in (start, end) if period[0] < edge <= period[1]}
-        for first, following in pairwise([period[0], *sorted(cuts), period[1] + 1]):
-            rows = [row for start, end, row in hours if start <= first < end]
+        cuts = sorted({period[0], *(e for start, end, _ in hours for e in (start, end) if period[0] < e <= period[1])})
+        used: list[list[int]] = [[] for _ in cuts]
+        for start, end, row in hours:
+            for rows in used[bisect_left(cuts, start) : bisect_left(cuts, end)]:
+                rows.append(row)
+        for rows, (first, following) in zip(used, pairwise([*cuts, period[1] + 1]), strict=True):
             if all(self._limits[row] for row in rows):
                 yield Window(first, following - 1, rows)
 
@@ -97,17 +111,21 @@ class Rows:
 
     def _add_hour_limits(self) -> None:
         """Flights outside the window keep their movements. A usual limit that the plan passes is raised to the plan."""
-        planned: defaultdict[str, list[Minute]] = defaultdict(list)
-        fixed: defaultdict[str, list[Minute]] = defaultdict(list)
+        planned: defaultdict[tuple[str, bool], list[Minute]] = defaultdict(list)
+        fixed: defaultdict[tuple[str, bool], list[Minute]] = defaultdict(list)
         for flight in self._situation.schedule.flights:
-            for code, minute in (flight.origin, flight.departure), (flight.destination, flight.arrival):
+            for code, minute in (
+                ((flight.origin, True), flight.departure),
+                ((flight.destination, False), flight.arrival),
+            ):
                 planned[code].append(minute)
                 fixed[code] += [] if self._situation.is_open(flight) else [minute]
         for times in *planned.values(), *fixed.values():
             times.sort()
         for limit in self._situation.hour_limits(self._end):
+            keys = [(limit.airport, way) for way in (True, False) if limit.counts(take_off=way)]
             in_plan, taken = (
-                bisect_left(times[limit.airport], limit.end) - bisect_left(times[limit.airport], limit.start)
+                sum(bisect_left(times[key], limit.end) - bisect_left(times[key], limit.start) for key in keys)
                 for times in (planned, fixed)
             )
             allowed = max(limit.movements, in_plan if limit.standing else 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from schedgen.domain.clock import DAY, Minute, to_local
-from schedgen.domain.disruption import OF_FLIGHTS, OF_TAILS, Disruption
+from schedgen.domain.disruption import OF_AIRPORTS, OF_FLIGHTS, OF_TAILS, Disruption
 from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
 from schedgen.domain.maintenance import Limits
@@ -45,7 +45,7 @@ def shortest_until(situation: Situation) -> Minute:
     hit = [d.end for d in situation.disruptions if d.kind in OF_FLIGHTS]
     for flight in situation.schedule.flights:
         movements = (flight.origin, flight.departure), (flight.destination, flight.arrival)
-        if any(d.start <= at < d.end for code, at in movements for d in situation.of(code, "closed", "capacity")):
+        if any(d.start <= at < d.end for code, at in movements for d in situation.of(code, *OF_AIRPORTS)):
             hit.append(flight.departure)
     return max([situation.now, *hit]) + 1
 
@@ -54,8 +54,11 @@ def _default_window(situation: Situation) -> Situation:
     """The first of a few windows by whose end doing nothing is back on plan; if there is none, the longest."""
     *shorter, longest = (replace(situation, until=until) for until in _candidates(situation))
     for candidate in shorter[bool(situation.policy.crew_rules) :]:  # late crews may hold up the next morning
-        problem = build_problem(candidate)
-        if all(route.ending.row != NONE and not route.ending.entry for route in do_nothing(problem)):
+        problem = build_problem(candidate, priced=False)
+        if all(
+            (candidate.positions or route.ending.row != NONE) and not route.ending.entry
+            for route in do_nothing(problem)
+        ):
             return candidate
     return longest
 

@@ -46,7 +46,7 @@ def check_violations(situation: Situation, schedule: Schedule) -> Iterator[Viola
     taken: Counter[object] = Counter()
     for check in checks:
         name = f"{check.tail}'s check at {check.airport}"
-        if not _is_on_the_ground(situation, lines.get(check.tail, []), check):
+        if not is_on_the_ground(situation, lines.get(check.tail, []), check):
             yield Violation("check", f"{name}: the aircraft is not there throughout")
         if check.station is None:
             if check not in planned and replace(check, tail="") not in handed_over:
@@ -62,7 +62,8 @@ def check_violations(situation: Situation, schedule: Schedule) -> Iterator[Viola
             yield Violation("check", f"{after.tail} has two checks at once")
 
 
-def _is_on_the_ground(situation: Situation, line: list[Flight], check: Check) -> bool:
+def is_on_the_ground(situation: Situation, line: list[Flight], check: Check) -> bool:
+    """Whether an aircraft with these flights is at the check's airport throughout it."""
     landed = [flight.destination for flight in line if flight.arrival <= check.start]
     in_the_air = any(flight.departure < check.end and check.start < flight.arrival for flight in line)
     return not in_the_air and (landed[-1] if landed else situation.start_of(check.tail)) == check.airport

@@ -11,14 +11,19 @@ from schedgen.domain.situation import Situation
 from schedgen.rules.crew import recovered_crew_violations
 from schedgen.rules.flying import turn_violations
 from schedgen.rules.maintenance import check_violations, limit_violations
+from schedgen.rules.passengers import trip_violations
 from schedgen.rules.recovery_cost import is_off_duty
 from schedgen.rules.violation import Violation
 
 
 def recovery_violations(situation: Situation, schedule: Schedule) -> list[Violation]:
     """Every rule that the recovered schedule breaks."""
-    checks = _accounting, _flights, _lines, _later_lines, _capacity, limit_violations, check_violations
-    return [violation for check in (*checks, recovered_crew_violations) for violation in check(situation, schedule)]
+    checks = _accounting, _flights, _lines, _links, _later_lines, _capacity, limit_violations, check_violations
+    return [
+        violation
+        for check in (*checks, recovered_crew_violations, trip_violations)
+        for violation in check(situation, schedule)
+    ]
 
 
 def _accounting(situation: Situation, schedule: Schedule) -> Iterator[Violation]:
@@ -45,8 +50,8 @@ def _against_plan(situation: Situation, flight: Flight) -> Iterator[Violation]:
     kind = situation.instance.types[fleet[flight.tail].type]
     if planned is None:
         block = situation.ferry_block(flight.origin, flight.destination, kind.name)
-        first, last = situation.now, situation.until - 1
-        if flight.passengers or not situation.policy.ferries:
+        first, last = situation.ferry_range(flight.arrival - flight.departure)
+        if (flight.passengers and not situation.policy.extra_flights) or not situation.policy.ferries:
             yield Violation("ferry", "is a new flight that is not allowed", flight)
     else:
         block = situation.block(planned, kind.name)
@@ -55,7 +60,7 @@ def _against_plan(situation: Situation, flight: Flight) -> Iterator[Violation]:
         seats = planned.passengers if kind.name == fleet[planned.tail].type else kind.seats
         if (flight.origin, flight.destination) != (planned.origin, planned.destination):
             yield Violation("leg", "does not fly between its planned airports", flight)
-        if flight.passengers != min(planned.passengers, seats):
+        if flight.passengers != min(planned.passengers, seats) and situation.policy.tariff is None:
             yield Violation(
                 "seats", f"has {flight.passengers} passengers, not {min(planned.passengers, seats)}", flight
             )
@@ -89,11 +94,23 @@ def _lines(situation: Situation, schedule: Schedule) -> Iterator[Violation]:
             yield Violation("continuity", f"leaves {line[0].origin}, where the aircraft does not start", line[0])
         for before, after in pairwise(line):
             ground, first, second = after.departure - before.arrival, before.planned, after.planned
-            as_planned = (
-                first and second and (first, second) in planned_turns and ground >= second.departure - first.arrival
-            )
-            if not as_planned:
-                yield from turn_violations(situation.instance, before, after, ground)
+            kind = situation.instance.types[situation.instance.fleet[tail].type]
+            if first and second and (first, second) in planned_turns:
+                as_planned = ground >= second.departure - first.arrival and not situation.policy.strict
+                if as_planned or second in situation.frozen:
+                    continue
+                if second in situation.links and kind.transit is not None:
+                    text = f"has {ground} minutes in transit, not {kind.transit}"
+                    yield from [Violation("turnaround", text, after)] * (ground < kind.transit)
+                    continue
+            yield from turn_violations(situation.instance, before, after, ground)
+
+
+def _links(situation: Situation, schedule: Schedule) -> Iterator[Violation]:
+    for line in schedule.lines().values() if situation.links else ():
+        for before, after in pairwise([None, *(flight.planned for flight in line if flight.planned)]):
+            if after and situation.is_open(after) and situation.links.get(after, before) != before:
+                yield Violation("link", f"does not follow {after.continues} on the same aircraft", after)
 
 
 def _later_lines(situation: Situation, schedule: Schedule) -> Iterator[Violation]:
@@ -121,7 +138,9 @@ def _capacity(situation: Situation, schedule: Schedule) -> Iterator[Violation]:
     moved = _movements(tuple(f for f in schedule.flights if f.planned is None or situation.is_open(f.planned)))
     for limit in situation.hour_limits(max((flight.arrival for flight in schedule.flights), default=0) + DAY):
         in_plan, reserved, used = (
-            sum(limit.start <= minute < limit.end for minute in times[limit.airport])
+            sum(
+                limit.start <= minute < limit.end and limit.counts(take_off=way) for minute, way in times[limit.airport]
+            )
             for times in (planned, fixed, moved)
         )
         if used and used + reserved > max(limit.movements, in_plan if limit.standing else 0):
@@ -131,9 +150,9 @@ def _capacity(situation: Situation, schedule: Schedule) -> Iterator[Violation]:
             )
 
 
-def _movements(flights: tuple[Flight, ...]) -> defaultdict[str, list[int]]:
+def _movements(flights: tuple[Flight, ...]) -> defaultdict[str, list[tuple[int, bool]]]:
     times = defaultdict(list)
     for flight in flights:
-        times[flight.origin].append(flight.departure)
-        times[flight.destination].append(flight.arrival)
+        times[flight.origin].append((flight.departure, True))
+        times[flight.destination].append((flight.arrival, False))
     return times

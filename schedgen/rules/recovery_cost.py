@@ -1,6 +1,6 @@
 """The one cost function of a recovery."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple
@@ -10,6 +10,7 @@ from schedgen.domain.maintenance import Check
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.rules.crew import crew_damage
+from schedgen.rules.passengers import passenger_damage
 
 
 class Missed(NamedTuple):
@@ -44,12 +45,12 @@ def damage(situation: Situation, schedule: Schedule) -> Damage:
     checks = [check.station for check in schedule.checks if check.station]
     swaps = sum(flight.tail != planned.tail for flight, planned in kept)
     type_swaps = sum(fleet[flight.tail].type != fleet[planned.tail].type for flight, planned in kept)
-    left_behind = sum(planned.passengers - flight.passengers for flight, planned in kept)
+    left_behind = sum(p.passengers - flight.passengers for flight, p in kept if situation.policy.tariff is None)
     hired = {(f.tail, situation.flying_day(f.departure)) for f in schedule.flights if is_off_duty(situation, f)}
     missed = (*_missed_positions(situation, schedule), *_missed_checks(situation, schedule))
     costs = {
-        "cancellations": weights.cancel * (sum(max(flight.passengers, 1) for flight in cancelled) + left_behind),
-        "delays": weights.delay * sum((f.departure - p.departure) * max(p.passengers, 1) for f, p in kept),
+        "cancellations": weights.cancel * (sum(map(situation.counted, cancelled)) + left_behind),
+        "delays": weights.delay * sum((f.departure - p.departure) * situation.counted(p) for f, p in kept),
         "swaps": weights.swap * (swaps - type_swaps) + weights.type_swap * type_swaps,
         "ferries": sum(weights.ferry + weights.ferry_minute * (f.arrival - f.departure) for f in ferries),
         "maintenance": sum(weights.maintenance + station.cost for station in checks),
@@ -66,6 +67,17 @@ def damage(situation: Situation, schedule: Schedule) -> Damage:
         "checks": len(checks),
         "passengers_left": sum(flight.passengers for flight in cancelled) + left_behind,
     }
+    if weights.operating:
+        saved = {*(planned for _, planned in kept), *(flight.planned for flight in cancelled if flight.planned)}
+        saved.update(filter(situation.is_cancelled, situation.schedule.flights))
+        costs["operating"] = sum(map(situation.running_cost, schedule.flights)) - sum(
+            map(situation.running_cost, saved)
+        )
+    if situation.positions:
+        costs["positions"] = _position_costs(situation, schedule)
+    if situation.policy.tariff:
+        parts, of_passengers = passenger_damage(situation, schedule)
+        costs, counts = costs | parts, counts | of_passengers
     if situation.policy.crew_rules:
         costs["crew"], of_crew = crew_damage(situation, schedule)
         counts |= of_crew
@@ -95,7 +107,7 @@ def _missed_positions(situation: Situation, schedule: Schedule) -> Iterator[Miss
                 yield Missed("position", owner, check.airport, check.start)
         elif later and later[0] not in tails:
             yield Missed("position", owner, later[0].origin, later[0].departure)
-        elif not later and start:
+        elif not later and start and not situation.positions:
             ends[owner] = line[-1].destination if line else start
 
     def kind(tail: str) -> tuple[str, str]:
@@ -109,6 +121,25 @@ def _missed_positions(situation: Situation, schedule: Schedule) -> Iterator[Miss
         standing[kind(owner), ends[owner]] -= 1
         if standing[kind(owner), ends[owner]] < 0:
             yield Missed("position", owner, ends[owner], until)
+
+
+def _position_costs(situation: Situation, schedule: Schedule) -> float:
+    """Aircraft on the ground at the window's end are matched to the needs, the closest matches first."""
+    lines, costs, standing = schedule.lines(), situation.policy.costs, defaultdict(list)
+    for tail, aircraft in situation.instance.fleet.items():
+        if tail not in lines or lines[tail][-1].arrival <= situation.until:
+            standing[lines[tail][-1].destination if tail in lines else situation.start_of(tail)].append(aircraft.type)
+    total, needs = 0.0, list(situation.positions)
+    for price in sorted({0.0, costs.other_layout, costs.other_model}):
+        for need in list(needs):
+            fitting = (
+                kind for kind in standing[need[0]] if situation.stand_in(kind, need[1]) == price < costs.no_aircraft
+            )
+            if found := next(fitting, None):
+                standing[need[0]].remove(found)
+                needs.remove(need)
+                total += price
+    return total + costs.no_aircraft * len(needs)
 
 
 def _missed_checks(situation: Situation, schedule: Schedule) -> Iterator[Missed]:

@@ -5,11 +5,12 @@ from itertools import groupby
 from typing import NamedTuple
 
 from schedgen.domain.clock import HOUR, Minute, day_and_time
-from schedgen.domain.disruption import NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption
+from schedgen.domain.disruption import HOURLY, NEVER, OF_AIRPORTS, OF_FLIGHTS, Disruption
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.rules.recovery_cost import Missed, is_off_duty
 from schedgen.views.rosters import crew_changes
+from schedgen.views.trips import rebookings
 
 MOST_NAMED = 4
 
@@ -28,6 +29,7 @@ def list_actions(situation: Situation, schedule: Schedule) -> list[Action]:
     words = _Words(situation)
     actions = [*words.hires(schedule), *words.swaps(schedule), *words.moves(schedule), *words.cancellations(schedule)]
     actions += [Action(time, "crew", "", text) for time, text in crew_changes(situation, schedule)]
+    actions += [Action(time, "passengers", "", text) for time, text in rebookings(situation, schedule)]
     return sorted([*actions, *words.checks(schedule)], key=lambda action: action.time)
 
 
@@ -48,7 +50,10 @@ def disruption_text(situation: Situation, disruption: Disruption) -> str:
         return f"{subject} is {kind}" + f" by {disruption.value} minutes" * (kind == "delayed")
     zone = situation.instance.airports[subject].timezone if kind in OF_AIRPORTS else zone
     start, end = (day_and_time(minute, zone) for minute in (disruption.start, disruption.end))
-    state = {"maintenance": "in a check", "capacity": f"held to {disruption.value} movements an hour"}.get(kind, kind)
+    state = {
+        "maintenance": "in a check",
+        **{own: f"held to {disruption.value} {own.replace('capacity', 'movements')} an hour" for own in HOURLY},
+    }.get(kind, kind)
     return f"{subject} is {state} from {start}" + f" to {end}" * (disruption.end != NEVER)
 
 
@@ -81,15 +86,20 @@ class _Words:
                     text = f"{tail} takes {_named(flights)} from {owner}, {self.leaving(first)}"
                     if fleet[tail].type != fleet[owner].type:
                         text += f" ({fleet[tail].type} for {fleet[owner].type}"
-                        text += f", {left} passengers left behind)" if left else ")"
+                        text += (
+                            f", {left} passengers left behind)"
+                            if left > 0 and not self.situation.policy.tariff
+                            else ")"
+                        )
                     yield Action(first.departure, "swap", tail, text)
 
     def moves(self, schedule: Schedule) -> Iterator[Action]:
         for flight in schedule.flights:
             leg, when = f"{flight.origin}-{flight.destination}", self.at(flight.departure, flight.origin)
             if flight.planned is None:
+                kind, verb = ("ferry", "Ferry") if flight.is_ferry else ("extra", "Add a flight of")
                 yield Action(
-                    flight.departure, "ferry", flight.tail, f"Ferry {flight.tail} {leg} on {when}, as {flight.number}"
+                    flight.departure, kind, flight.tail, f"{verb} {flight.tail} {leg} on {when}, as {flight.number}"
                 )
             elif delay := flight.departure - flight.planned.departure:
                 length = f"{delay} min" if delay < HOUR else f"{delay // HOUR} h {delay % HOUR:02d}"

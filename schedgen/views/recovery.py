@@ -41,6 +41,14 @@ def recovery_text(summary: Mapping[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
+def challenge_text(summary: Mapping[str, Any]) -> str:
+    """The cost of a ROADEF solution by part, and the rules that it breaks."""
+    rows = [(name.replace("_", " "), f"{cost:,.2f}") for name, cost in summary["costs"].items()]
+    broken = [own["text"] for own in summary["violations"]]
+    verdict = [f"Rules broken: {len(broken):,}", *broken[:MOST_ACTIONS]] if broken else ["No rule is broken"]
+    return "\n".join([columns([("Cost", f"{summary['cost']:,.2f}"), *rows]), "", *verdict])
+
+
 def stress_text(summary: Mapping[str, Any]) -> str:
     """What a disruption costs on average, and where it costs most."""
     stress = summary["stress"]

@@ -11,7 +11,10 @@ CREW = {
     "crew": "crew,position,base,ratings,days_off\nNA,Pilot,dus,b738 A320,So 2027-07-06\n007,pilot,EDDL,,\n",
     "complements": "position,type,crew\nPILOT,,1\n",
 }
-FLIGHTS = "flight,tail,origin,destination,departure,arrival\nX1,D-ÄBC,DUS,PMI,2027-07-10 08:00,10:20\nX2,D-ÄBC,PMI,DUS,2027-07-10 11:30,13:50\n"
+FLIGHTS = (
+    "flight,tail,origin,destination,departure,arrival\n"
+    "X1,D-ÄBC,DUS,PMI,2027-07-10 08:00,10:20\nX2,D-ÄBC,PMI,DUS,2027-07-10 11:30,13:50\n"
+)
 
 
 def run(*arguments, status=0):

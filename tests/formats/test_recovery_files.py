@@ -105,7 +105,7 @@ def test_each_kind_of_disruption(tmp_path, instance):
     ("row", "expected"),
     [
         ("gronded,R1,2027-07-10 09:00,,", "did you mean 'grounded'?"),
-        ("absent,C1,2027-07-10 09:00,,", "is about crew"),
+        ("absent,C1,2027-07-10 09:00,,", "is not in the crew table"),
         ("grounded,R1,2027-07-10 09:00,2027-07-10 08:00,", "is not after the start"),
         ("maintenance,R1,2027-07-10 09:00,,", "say when the check ends"),
         ("delayed,X1,2027-07-10,,", "give the minutes"),

@@ -1,4 +1,4 @@
-"""Rosters for a schedule that has none: duties, then people for them, then the crew subproblem where they fall short."""
+"""Rosters for a schedule that has none: duties, people for them, and the crew subproblem where they fall short."""
 
 import math
 import random

@@ -2,15 +2,13 @@
 
 import heapq
 import math
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from schedgen.domain.clock import Minute
 from schedgen.recovery.crew.teams import Staff, Team
+from schedgen.recovery.joint.departures import Departures
 from schedgen.recovery.joint.plan import Leg, Path, Ride
 from schedgen.recovery.pool import Floats
 
@@ -21,7 +19,6 @@ WAYS, REFUSALS = 2, 4
 class RosterSearch:
     """Paths over some rides, which must be in order. Each team's path goes on with its own fixed `rest`.
 
-    Node i stands for waiting for ride i at its airport, and the nodes after the rides for staying at each airport.
     `together` says whether one aircraft may fly two legs. The sweep knows connections, and no other rule.
     """
 
@@ -34,12 +31,11 @@ class RosterSearch:
         together: Callable[[Leg, Leg], bool],
     ) -> None:
         self._staff, self._teams, self._rides, self._rests, self._together = staff, teams, rides, rests, together
-        self._stay = {code: len(rides) + number for number, code in enumerate(staff.situation.instance.airports)}
-        self._leaving, of_flight = defaultdict[str, list[int]](list), defaultdict[int, list[int]](list)
+        graph = Departures([ride.leg for ride in rides], staff.situation.instance.airports)
+        self._stay, self._next, self._node = graph.stay, graph.next, graph.node
+        of_flight = defaultdict[int, list[int]](list)
         for number, ride in enumerate(rides):
-            self._leaving[ride.leg.origin].append(number)
             of_flight[ride.leg.flight].append(number)
-        self._next = dict(pair for code, own in self._leaving.items() for pair in pairwise([*own, self._stay[code]]))
         self._onward = [self._connections(ride) for ride in rides]
         self._jumps = defaultdict[int, dict[int, int]](dict)
         self.costs = np.repeat(np.array([staff.price(ride) for ride in rides]).reshape(-1, 1), len(teams), axis=1)
@@ -149,8 +145,3 @@ class RosterSearch:
         last = team.past[-1].leg
         places = [last.destination, *team.jumps.get(last.flight, (0,))[1:]]
         return [self._node(place, last.arrival) for place in places]
-
-    def _node(self, airport: str, time: Minute) -> int:
-        leaving = self._leaving[airport]
-        position = bisect_left(leaving, time, key=lambda number: self._rides[number].leg.departure)
-        return leaving[position] if position < len(leaving) else self._stay[airport]

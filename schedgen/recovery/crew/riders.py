@@ -50,9 +50,10 @@ class CrewRiders:
 
     def complement(self, leg: Leg, type_name: str, position: str) -> tuple[int, int]:
         """The least and the most at work. After the window, a flight that was short of crew may stay so."""
-        is_ferry = leg.flight == NEW or self.staff.flights[leg.flight].is_ferry
+        is_new = leg.flight == NEW
+        is_ferry = not self._situation.policy.extra_flights if is_new else self.staff.flights[leg.flight].is_ferry
         needed, planned = self.staff.crew.needed(type_name, position, is_ferry), self.rostered[leg.flight][position]
-        return needed if leg.flight == NEW or self._is_open[leg.flight] else min(needed, planned), max(needed, planned)
+        return needed if is_new or self._is_open[leg.flight] else min(needed, planned), max(needed, planned)
 
     def deadhead_seats(self, leg: Leg, type_name: str) -> int:
         """The type's, or as many as were planned."""

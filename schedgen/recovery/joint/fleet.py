@@ -8,7 +8,7 @@ import math
 import operator
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -32,11 +32,14 @@ class Fleet:
     def __init__(self, program: Program, legs: Legs, routes: Sequence[Route], menu: Menu) -> None:
         self.program, self.legs, self.menu, self._routes = program, legs, menu, routes
         rows, kept = legs.problem.rows, [route for route in routes if route.aircraft not in menu.options]
+        self.flown = legs.flown(routes)
         self.left = unused(rows, kept)
         self.offer = defaultdict(list, {leg: [(tail, ONE)] for leg, tail in legs.flown(kept).items()})
         self.users = defaultdict[int, dict[int, float]](lambda: defaultdict(float))
         self._tails = [_Tail(self, routes[aircraft]) for aircraft in menu.options]
         self.tail_choices = [variable for tail in self._tails for variable in (*tail.hops, *tail.endings)]
+        for leg in menu.pinned:
+            program.row(1, 1, {variable: 1 for _, variable in self.offer[leg]})
         idle, costs = [], rows.idle_costs.tolist()
         for row, users in self.users.items():
             number = program.row(self.left[row] if row < rows.items else -math.inf, self.left[row], users)
@@ -46,6 +49,7 @@ class Fleet:
         program.constant += sum(route.cost for route in kept) + untouched
         timed = {own.leg: self.offer[own.leg] for tail in self._tails for own in tail.hops.values()}
         self._idle, self._timed = idle, {self._any_tail(tails): leg for leg, tails in timed.items()}
+        self.offer |= {leg: [(self.flown[leg], ONE)] for leg in menu.pinned}
 
     def branches(self, values: Floats) -> tuple[Bounds, Bounds] | None:
         """The likelier branch and the other: on a cancellation, on leaving by a time or after it, or else on a tail."""
@@ -106,6 +110,7 @@ class _Tail:
         self._program.constant += start.cost
         self._events[start.airport].append((start.ready, IN, ONE))
         self._add_hops()
+        self._add_links()
         self._add_checks()
         self._add_endings(route.ending)
         self._add_quick_turns()
@@ -115,6 +120,11 @@ class _Tail:
         """The cheapest route through the chosen legs, using only station slots that are left."""
         hops = sorted((own for variable, own in self.hops.items() if values[variable] > 0.5), key=lambda own: own.leg)
         ending = next(ending for variable, ending in self.endings.items() if values[variable] > 0.5)
+        situation, planned = self._problem.situation, self._fleet.legs.flights
+        flown = [f for f in situation.lines.get(self._name, ()) if f in situation.frozen] if situation.links else []
+        flights = [planned[own.leg.flight] for own in hops if own.leg.flight != NEW and situation.links]
+        if any(situation.links.get(b, a) != a for a, b in pairwise([next(reversed(flown), None), *flights]) if b):
+            return None
         return route_through(self._aircraft, self._network, hops, ending, left)
 
     def confirm(self, values: Floats) -> bool:
@@ -140,7 +150,7 @@ class _Tail:
         return variable
 
     def _add_hops(self) -> None:
-        network, hires = self._network, {}
+        network, fleet, hires = self._network, self._problem.situation.instance.fleet, {}
         reached = {network.start.airport: network.start.landed if network.start.arc else network.start.ready}
         for option in sorted(self._fleet.menu.options[self._aircraft]):
             own = hop(self._fleet.legs, self._aircraft, option)
@@ -148,6 +158,8 @@ class _Tail:
                 continue
             arc, leg, rows = own.arc, own.leg, own.window.rows + [own.arc.flight] * (own.arc.flight != NONE)
             if any(self._fleet.left[row] < 1 for row in rows) or self._fleet.offer.get(leg, [("", NEW)])[0][1] == ONE:
+                continue
+            if leg in self._fleet.menu.pinned and fleet[self._fleet.flown[leg]].type != self._type:
                 continue
             variable = self._variable(arc.cost + arc.rate * (leg.departure - arc.planned), rows)
             self.hops[variable] = own
@@ -159,6 +171,16 @@ class _Tail:
                 if own.hire.first not in hires:
                     hires[own.hire.first] = self._variable(own.hire.cost)
                 self._program.row(-math.inf, 0, {variable: 1, hires[own.hire.first]: -1})
+
+    def _add_links(self) -> None:
+        """The second leg of a link needs the first, and before it."""
+        situation, flights = self._problem.situation, self._fleet.legs.flights
+        for variable, own in self.hops.items() if situation.links else ():
+            first = None if own.leg.flight == NEW else situation.links.get(flights[own.leg.flight])
+            if first and first not in situation.frozen:
+                number = self._fleet.legs.number[first]
+                before = [v for v, other in self.hops.items() if other.leg.flight == number and other.leg < own.leg]
+                self._program.row(-math.inf, 0, {variable: 1, **dict.fromkeys(before, -1)})
 
     def _add_checks(self) -> None:
         """A fixed check is an arc that earns its penalty back. Until a check is possible, the counters cannot reset."""
@@ -193,7 +215,9 @@ class _Tail:
                 cost = ending.cost - self._network.penalty * len(ending.kept)
                 variable = self._variable(cost, [ending.row] * (ending.row != NONE))
                 self.endings[variable] = ending
-                self._events[airport].append((min(ending.ready_by, ending.free_by + turn), OUT, variable))
+                self._events[airport].append(
+                    (min(ending.ready_by, min(ending.free_by, ending.lands_by) + turn), OUT, variable)
+                )
                 for leg in fleet.legs.of_ending(ending):
                     fleet.offer[leg].append((self._name, variable))
 
@@ -223,7 +247,7 @@ class _Tail:
                 nodes += [Counter()] if way == IN or not nodes else []
                 (nodes[-1].update if way == IN else nodes[-1].subtract)(variable for _, _, variable in run)
             rows = [self._program.row(0, 0, {v: c for v, c in node.items() if abs(c) > TINY}) for node in nodes]
-            for before, after in zip(rows, rows[1:], strict=False):  # noqa: RUF007
+            for before, after in pairwise(rows):
                 self._program.variable(0.0, {before: -1, after: 1}, whole=False)
 
 

@@ -42,22 +42,7 @@ class Joint:
         """Search the menu, for up to its number of nodes. Returns whether the plan got cheaper. Raises OutOfTime."""
         before = self.best
         self.work["menus"] += 1
-        import os
-        import time
-
-        t = time.time()
-        n = self.work["master_nodes"]
         _Master(self, menu, deadline).search(menu.nodes)
-        if os.environ.get("M"):
-            print(
-                "   menu",
-                len(menu.options),
-                sum(map(len, menu.options.values())),
-                self.work["master_nodes"] - n,
-                round(time.time() - t, 2),
-                round(self.best.cost),
-                flush=True,
-            )
         return self.best is not before
 
     def _plan(self, routes: Sequence[Route], placements: Sequence[Placement]) -> Plan:
@@ -69,18 +54,10 @@ def generate(program: Program, subproblems: Sequence[Subproblem], cutoff: float)
     """The relaxation over all paths, or None if it does not go below the cutoff."""
     flat, before = 0, math.inf
     while solution := program.relax():
-        import os
-
-        if os.environ.get("V"):
-            print(
-                round(solution.value),
-                len(program.costs),
-                int((solution.values[program._soft] > 1e-6).sum()),
-                round(program.deadline.seconds_left, 2),
-            )
         flat, before = flat + 1 if solution.value > before - 1 else 0, solution.value
         is_tailing = flat >= FLAT_ROUNDS and not program.thorough
-        if not is_tailing and sum(subproblem.price(solution.duals, -WORTHWHILE) for subproblem in subproblems):
+        added = [] if is_tailing else [subproblem.price(solution.duals, -WORTHWHILE) for subproblem in subproblems]
+        if any(added):
             continue
         if solution.value >= cutoff:
             break
@@ -95,9 +72,8 @@ class _Master:
         self._joint, self._program, best = joint, Program(deadline, thorough=menu.thorough), joint.best
         self._fleet = Fleet(self._program, joint.legs, menu.routes, menu)
         is_best = menu.routes is best.routes
-        flown = best.flown if is_best else joint.legs.flown(menu.routes)
         self._subproblems = [
-            riders.subproblem(self._program, self._fleet.offer, flown, placement if is_best else None)
+            riders.subproblem(self._program, self._fleet.offer, self._fleet.flown, placement if is_best else None)
             for riders, placement in zip(joint.riders, best.placements, strict=True)
         ]
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from schedgen.domain.clock import Minute
 from schedgen.recovery.joint.plan import NEW, Leg, Legs
+from schedgen.recovery.pool import Floats
 from schedgen.recovery.routes import Route
 
 
@@ -23,7 +24,8 @@ class Option(NamedTuple):
 class Menu:
     """Aircraft with no options keep their `routes`. With `swaps`, the others may end on each other's lines.
 
-    A `thorough` search lists every path that could pay before it gives a schedule up.
+    A `thorough` search lists every path that could pay before it gives a schedule up. A `pinned` leg is flown as it is,
+    by any tail of its present type, so its passengers are not in question.
     """
 
     routes: Sequence[Route]
@@ -31,6 +33,7 @@ class Menu:
     nodes: int
     swaps: bool = True
     thorough: bool = False
+    pinned: Collection[Leg] = ()
 
 
 def option(leg: Leg, departure: Minute | None = None) -> Option:
@@ -41,7 +44,10 @@ def option(leg: Leg, departure: Minute | None = None) -> Option:
 class Times:
     """Gathers the times worth trying for some flights, to the minute: when an aircraft or a rider can be there."""
 
-    def __init__(self, legs: Legs, feeders: Sequence[Mapping[int, Mapping[int, int]]], flown: Iterable[Leg]) -> None:
+    def __init__(
+        self, legs: Legs, feeders: Sequence[Mapping[int, Mapping[int, int]]], flown: Iterable[Leg], left: Floats
+    ) -> None:
+        self._left = left.tolist()
         self._legs, self._situation, self._feeders = legs, legs.problem.situation, feeders
         self._current = {leg.flight: leg for leg in flown if leg.flight != NEW}
 
@@ -87,11 +93,16 @@ class Times:
                 yield from (time + feeder.arrival - feeder.departure + minutes for time in times.get(feeder, fixed))
 
     def _allowed(self, kind: Leg, times: Iterable[Minute]) -> set[Minute]:
-        """Each time moved on to the first at which the leg may leave."""
+        """Each time moved on to the first at which the leg may leave, and its airports have room."""
         flight = None if kind.flight == NEW else self._legs.flights[kind.flight]
-        span = self._situation.departure_range(flight) if flight else (self._situation.now, self._situation.until - 1)
+        span = (
+            self._situation.departure_range(flight)
+            if flight
+            else self._situation.ferry_range(kind.arrival - kind.departure)
+        )
         windows = self._legs.problem.rows.windows(
             kind.origin, kind.destination, kind.arrival - kind.departure, span, flight
         )
+        windows = [window for window in windows if all(self._left[row] > 0 for row in window.rows)]
         found = (next((max(time, w.first) for w in windows if w.last >= time), None) for time in times)
         return {time for time in found if time is not None}

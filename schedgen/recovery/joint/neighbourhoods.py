@@ -1,177 +1,138 @@
-"""Choose menus around the best plan."""
+"""Menus of a few aircraft around something that costs money."""
 
 import math
 import random
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 
 from schedgen.domain.clock import HOUR, Minute
 from schedgen.recovery.joint.master import Joint
-from schedgen.recovery.joint.menu import Menu, Option, Times, option
+from schedgen.recovery.joint.menu import Menu, option
+from schedgen.recovery.joint.menus import Menus
 from schedgen.recovery.joint.plan import NEW, Leg, Wish
-from schedgen.recovery.routes import Route
+from schedgen.recovery.routes import unused
 
-WHOLE_MENU = 1500
-"""With no more pairs of aircraft and option than this, one menu holds everything on a grid of times."""
-STEPS = (5, 10, 15, 30)
 WAITS = (10, 20, 30, 45, 60, 90, 120, 180, 240, 360)
-TRIMS = (1, 2, 3, 5, 8, 13, 21, 34)
 NEARBY = 2 * HOUR
+SPANS = (4 * HOUR, 6 * HOUR, 9 * HOUR, 14 * HOUR)
+"""How far before and after the trouble flights may change. With crew, all may, since rosters reach further."""
+RIDES_BACK = 2
 
 
 class Neighbourhoods:
-    """`others` are routes whose legs stay worth trying, such as those of the aircraft's own best repair."""
+    """The aircraft of a menu are free to swap, wait and ferry."""
 
-    def __init__(self, joint: Joint, others: Sequence[Route], seed: int) -> None:
-        self._joint, self._legs, self._others, self._random = joint, joint.legs, others, random.Random(seed)
-        self._situation, self._rows = joint.legs.problem.situation, joint.legs.problem.rows
-        self._aircraft = {tail: number for number, tail in enumerate(self._rows.tails)}
-        self._planned: list[list[Leg]] = [[] for _ in self._aircraft]
-        for flight in self._rows.flights:
-            if not self._situation.is_cancelled(flight):
-                self._planned[self._aircraft[flight.tail]].append(self._legs.planned[self._legs.number[flight]])
-
-    def as_given(self, routes: Sequence[Route]) -> Menu:
-        """Each aircraft flies its route, or only part of it."""
-        options = {route.aircraft: [option(leg) for leg in self._legs.of_route(route)] for route in routes}
-        return Menu(routes, options, nodes=30, swaps=False)
-
-    def everything(self) -> Menu | None:
-        """Every aircraft, flight and ferry at every step of the finest grid that fits; None if none does."""
-        situation, open_legs = self._situation, [leg for line in self._planned for leg in line]
-        pairs = list(permutations(situation.instance.airports, 2)) if situation.policy.ferries else []
-        spans = [(leg, situation.departure_range(self._legs.flights[leg.flight])) for leg in open_legs]
-        spans += [(Leg(0, 0, *pair, NEW), (situation.now, situation.until - 1)) for pair in pairs]
-        minutes = sum(last - first + 1 for _, (first, last) in spans)
-        step = next((step for step in STEPS if minutes / step * len(self._aircraft) <= WHOLE_MENU), None)
-        if step is None:
-            return None
-        grid = {option(leg, time) for leg, (first, last) in spans for time in range(first, last + 1, step)}
-        grid.update(self._times().spread(self._lines(self._aircraft.values()), {}, most=4))
-        return Menu(self._joint.best.routes, dict.fromkeys(self._aircraft.values(), grid), 2000, thorough=True)
-
-    def retimed(self) -> Menu:
-        """Each aircraft with the flights that it has or had, waiting for riders where that may help."""
-        return self._own(self._aircraft.values(), {}, most=4)
-
-    def trimmed(self) -> Menu | None:
-        """The aircraft that are late, with each flight a little earlier; None if none is."""
-        best, late = self._joint.best, dict[Leg, str]()
-        for leg, tail in best.flown.items():
-            if leg.flight in self._legs.row:
-                earliest = self._situation.departure_range(self._legs.flights[leg.flight])[0]
-                late |= {leg: tail} if leg.departure > earliest else {}
-        lines = {
-            n: list(self._legs.of_route(best.routes[n])) for n in sorted({self._aircraft[t] for t in late.values()})
-        }
-        tried = {leg: [leg.departure - trim for trim in TRIMS] for leg in late}
-        current = {leg.flight: leg.departure for leg in best.flown}
-        options = self._times().spread(list(lines.values()), tried, most=4)
-        earlier = [own for own in options if own.flight == NEW or own.departure <= current[own.flight]]
-        return Menu(best.routes, _shared_out(earlier, lines), nodes=10, swaps=False) if late else None
+    def __init__(self, joint: Joint, menus: Menus, seed: int) -> None:
+        self._joint, self._menus, self._random = joint, menus, random.Random(seed)
+        self._legs, self._problem = joint.legs, joint.legs.problem
+        self._situation, self._rows = self._problem.situation, self._problem.rows
+        instance = self._situation.instance
+        self._kinds = [instance.types[instance.fleet[tail].type] for tail in self._rows.tails]
 
     def around_trouble(self, size: int) -> Menu | None:
-        """A few aircraft near something that costs money, free to swap, wait and ferry; None if nothing does."""
-        wishes = [wish for wish in self._wishes() if wish.worth > 0]
-        if not wishes:
+        """None if nothing costs anything."""
+        if not (wishes := [wish for wish in self._wishes() if wish.worth > 0]):
             return None
-        chosen = self._random.choices(wishes, [math.sqrt(wish.worth) for wish in wishes])[0].leg
-        near = [wish.leg for wish in wishes if wish.leg.flight != NEW and _is_near(wish.leg, chosen)]
-        fleet = self._near([chosen, *self._random.sample(near, min(len(near), size // 3))], size)
-        lines, troubled = self._lines(fleet), {wish.leg.flight for wish in wishes}
-        tried: dict[Leg, list[Minute]] = {}
+        weights = [math.sqrt(wish.worth) * (1 if wish.aircraft is None else 5) for wish in wishes]
+        chosen, routes = self._random.choices(wishes, weights)[0], self._joint.best.routes
+        near = [wish.leg for wish in wishes if wish.leg.flight != NEW and _is_near(wish.leg, chosen.leg)]
+        fleet = self._near(chosen, self._random.sample(near, min(len(near), size // 4)), size)
+        is_wide = self._situation.policy.crew_rules or chosen.aircraft is not None
+        span = math.inf if is_wide else self._random.choice(SPANS)
+        flown = [leg for aircraft in fleet for leg in self._legs.of_route(routes[aircraft])]
+        pinned = {leg for leg in flown if abs(leg.departure - chosen.leg.departure) > span}
+        flying = {leg.flight for leg in flown} | {NEW}
+        settled = {leg.flight for leg in self._joint.best.flown if leg.flight not in flying or leg in pinned} - {NEW}
+
+        def is_free(leg: Leg) -> bool:
+            is_close = abs(leg.departure - chosen.leg.departure) <= span
+            return leg.flight not in settled and (is_close or leg.flight in flying - {NEW})
+
+        wished = [[chosen.leg]] if chosen.leg.flight in self._legs.row else []
+        lines = [list(filter(is_free, line)) for line in self._menus.lines(fleet) + wished]
+        troubled, tried = {wish.leg.flight for wish in wishes}, dict[Leg, list[Minute]]()
         for leg in (leg for line in lines for leg in line if leg.flight != NEW):
-            if leg.flight == chosen.flight or (leg.flight in troubled and self._random.random() < 0.5):
+            if leg.flight == chosen.leg.flight or (leg.flight in troubled and self._random.random() < 0.5):
                 earliest = self._situation.departure_range(self._legs.flights[leg.flight])[0]
-                tried[leg] = [earliest + wait for wait in self._random.sample(WAITS, 3)]
-        lines += self._swaps(lines, chosen) + self._ferries(lines, chosen)
-        options = self._times().spread(lines, tried, most=3)
-        return Menu(self._joint.best.routes, dict.fromkeys(fleet, options), nodes=15)
-
-    def _own(self, fleet: Iterable[int], tried: dict[Leg, list[Minute]], most: int) -> Menu:
-        lines = {aircraft: self._lines([aircraft]) for aircraft in fleet}
-        options = self._times().spread([line for own in lines.values() for line in own], tried, most)
-        flat = {aircraft: [leg for line in own for leg in line] for aircraft, own in lines.items()}
-        return Menu(self._joint.best.routes, _shared_out(options, flat), nodes=20)
-
-    def _lines(self, fleet: Iterable[int]) -> list[list[Leg]]:
-        """What each aircraft flies now, flew in the other routes, and was to fly."""
-        routes = self._joint.best.routes, self._others
-        return [
-            line
-            for aircraft in fleet
-            for line in (*(list(self._legs.of_route(own[aircraft])) for own in routes), self._planned[aircraft])
-        ]
-
-    def _times(self) -> Times:
-        joint = self._joint
-        feeders = [riders.feeders(own) for riders, own in zip(joint.riders, joint.best.placements, strict=True)]
-        return Times(self._legs, feeders, joint.best.flown)
+                tried[leg] = [earliest + wait for wait in self._random.sample(WAITS, 3 if is_wide else 2)]
+        lines += [*_swaps(lines, chosen.leg), *self._ferries(lines, chosen.leg, fleet)]
+        options = [*self._menus.times(fleet).spread(lines, tried, most=3), *map(option, pinned)]
+        return Menu(routes, dict.fromkeys(fleet, frozenset(options)), nodes=10, pinned=pinned)
 
     def _wishes(self) -> list[Wish]:
-        """The riders', and one for each flight that is late, swapped, new or cancelled."""
+        """The riders', the aircraft's, and one for each flight that is late, swapped, new or cancelled."""
         best, costs = self._joint.best, self._rows.idle_costs.tolist()
         wishes = [wish for r, own in zip(self._joint.riders, best.placements, strict=True) for wish in r.wishes(own)]
         for route in best.routes:
             steps = (step for step in route.steps if step.arc)
             for leg, step in zip(self._legs.of_route(route), steps, strict=True):
-                wishes.append(Wish(leg, step.cost - (step.parent.cost if step.parent else 0)))
+                saving = 0 if leg.flight == NEW else max(-costs[self._legs.row[leg.flight]], 0) / 20
+                wishes.append(Wish(leg, step.cost - (step.parent.cost if step.parent else 0) + saving))
         flown = {leg.flight for leg in best.flown}
-        cancelled = (leg for line in self._planned for leg in line if leg.flight not in flown)
-        return wishes + [Wish(leg, costs[self._legs.row[leg.flight]]) for leg in cancelled]
+        cancelled = (leg for line in self._menus.planned for leg in line if leg.flight not in flown)
+        return [*wishes, *(Wish(leg, costs[self._legs.row[leg.flight]]) for leg in cancelled), *self._out_of_place()]
 
-    def _near(self, legs: Sequence[Leg], size: int) -> list[int]:
-        """The aircraft that fly or were to fly these legs, and others that are at their airports at about that time."""
-        best, scores = self._joint.best, defaultdict[int, float](float)
+    def _out_of_place(self) -> Iterator[Wish]:
+        """A ferry for each aircraft that misses a check, or could end where one is lacking."""
+        routes, codes, situation = self._joint.best.routes, self._problem.codes, self._situation
+        left = unused(self._rows, routes)
+        for route, network in zip(routes, self._problem.networks, strict=True):
+            done = {step.visit.first for step in route.steps if step.visit} | set(route.ending.kept)
+            needs = [(v.airport, v.first, -v.cost) for v in network.visits if v.fixed and v.first not in done]
+            if route.ending.row < 0:
+                lacking = [e for own in network.endings for e in own if e.row >= 0 and left[e.row] and not e.entry]
+                for ending in self._random.sample(lacking, min(len(lacking), 1)):
+                    needs.append(
+                        (ending.airport, min(ending.free_by, situation.until), self._rows.idle_costs[ending.row])
+                    )
+            for airport, time, worth in needs:
+                last = next((step for step in reversed(route.steps) if step.ready < time - NEARBY), network.start)
+                yield Wish(
+                    Leg(last.ready, last.ready + HOUR, codes[last.airport], codes[airport], NEW), worth, route.aircraft
+                )
+
+    def _near(self, wish: Wish, others: Sequence[Leg], size: int) -> list[int]:
+        """The aircraft that fly or were to fly these legs, and others that are about, above all of their families."""
+        legs, scores = [wish.leg, *others], []
         flights = {leg.flight for leg in legs} - {NEW}
-        for aircraft, route in enumerate(best.routes):
-            own = [*self._legs.of_route(route), *self._planned[aircraft]]
-            start = self._legs.problem.codes[self._legs.problem.networks[aircraft].start.airport]
-            meets = any(_is_near(leg, wanted) for leg in own for wanted in legs) or (
-                not own and start == legs[0].origin
-            )
-            is_concerned = any(leg.flight in flights or leg == legs[0] for leg in own)
-            scores[aircraft] = 4 * is_concerned + meets + 1.5 * self._random.random()
-        return sorted(scores, key=lambda aircraft: -scores[aircraft])[:size]
+        for aircraft, route in enumerate(self._joint.best.routes):
+            own = list(self._legs.of_route(route))
+            before = (leg.destination for leg in reversed(own) if leg.departure < wish.leg.departure)
+            stands = next(before, self._problem.codes[self._problem.networks[aircraft].start.airport])
+            meets = stands == wish.leg.origin or any(_is_near(leg, wanted) for leg in own for wanted in legs)
+            is_own = any(leg.flight in flights or leg == wish.leg for leg in (*own, *self._menus.planned[aircraft]))
+            scores.append(8 * (aircraft == wish.aircraft) + 4 * is_own + meets + 1.5 * self._random.random())
+        family = self._kinds[scores.index(max(scores))].family
+        return sorted(range(len(scores)), key=lambda n: -scores[n] - 0.7 * (self._kinds[n].family == family))[:size]
 
-    def _swaps(self, lines: Sequence[Sequence[Leg]], around: Leg) -> list[list[Leg]]:
-        """Pairs of legs that one aircraft could fly if the second waited a little."""
-        legs = sorted({leg for line in lines for leg in line if abs(leg.departure - around.departure) < 4 * NEARBY})
-        return [
-            [a, b]
-            for a, b in permutations(legs, 2)
-            if a.destination == b.origin and abs(b.departure - a.arrival) < HOUR
-        ]
-
-    def _ferries(self, lines: Sequence[Sequence[Leg]], around: Leg) -> list[list[Leg]]:
-        """Along a leg that is wished for and back, and to its origin from where aircraft land."""
-        situation = self._situation
-        if not situation.policy.ferries:
-            return []
+    def _ferries(self, lines: Sequence[Sequence[Leg]], around: Leg, fleet: Sequence[int]) -> Iterator[list[Leg]]:
+        """Along the leg that is wished for and back, also after landings at its origin; and to it from elsewhere."""
 
         def ferry(origin: str, destination: str, time: Minute) -> list[Leg]:
-            blocks = (situation.ferry_block(origin, destination, kind) for kind in situation.instance.types)
+            blocks = (self._situation.ferry_block(origin, destination, self._kinds[n].name) for n in fleet)
             block = next(filter(None, blocks), None) if origin != destination else None
             return [Leg(time, time + block, origin, destination, NEW)] if block else []
 
+        if not self._situation.policy.ferries:
+            return
         there = ferry(around.origin, around.destination, around.departure)
-        found = [there + ferry(around.destination, around.origin, around.arrival)]
-        landings = sorted({leg for line in lines for leg in line if 0 < around.departure - leg.arrival < 4 * NEARBY})
-        for leg in self._random.sample(landings, min(len(landings), 2)):
-            found.append([leg, *ferry(leg.destination, around.origin, leg.arrival)])
-            found.append(there + ferry(around.destination, leg.destination, around.arrival))
-        return found
+        yield there + ferry(around.destination, around.origin, around.arrival)
+        landings = sorted({leg for line in lines for leg in line if abs(around.departure - leg.arrival) < 4 * NEARBY})
+        yield from ([leg, *there] for leg in landings if leg.destination == around.origin)
+        for leg in self._random.sample(landings, min(len(landings), RIDES_BACK)):
+            yield [leg, *ferry(leg.destination, around.origin, leg.arrival), *there]
+            yield there + ferry(around.destination, leg.destination, around.arrival)
+
+
+def _swaps(lines: Sequence[Sequence[Leg]], around: Leg) -> Iterator[list[Leg]]:
+    """Pairs of legs that one aircraft could fly if the second waited a little."""
+    legs = sorted({leg for line in lines for leg in line if abs(leg.departure - around.departure) < 2 * NEARBY})
+    return (
+        [a, b] for a, b in permutations(legs, 2) if a.destination == b.origin and abs(b.departure - a.arrival) < HOUR
+    )
 
 
 def _is_near(leg: Leg, other: Leg) -> bool:
-    ends, others = (((own.origin, own.departure), (own.destination, own.arrival)) for own in (leg, other))
+    ends = (leg.origin, leg.departure), (leg.destination, leg.arrival)
+    others = (other.origin, other.departure), (other.destination, other.arrival)
     return any(place == there and abs(time - then) <= NEARBY for place, time in ends for there, then in others)
-
-
-def _shared_out(options: Sequence[Option], lines: dict[int, list[Leg]]) -> dict[int, list[Option]]:
-    """To each aircraft, the options for the legs in its line."""
-    by_leg = defaultdict(list)
-    for own in options:
-        by_leg[own[1:]].append(own)
-    return {n: [own for key in {leg[2:] for leg in line} for own in by_leg[key]] for n, line in lines.items()}

@@ -70,10 +70,11 @@ class Subproblem(Protocol):
 
 
 class Wish(NamedTuple):
-    """Riders who would gain about `worth` from a flight like this one."""
+    """Riders who would gain about `worth` from a flight like this one, or an `aircraft` that would."""
 
     leg: Leg
     worth: float
+    aircraft: int | None = None
 
 
 class Riders(Protocol):
@@ -129,7 +130,7 @@ class Legs:
 
     def of_ending(self, ending: Ending) -> list[Leg]:
         """The legs after the window that go with it."""
-        line = [] if ending.row == NONE else self._later[ending.row - len(self.of_row)]
+        line = self._later[ending.row - len(self.of_row)] if self.problem.rows.owner(ending.row) else []
         return [leg for leg in line[ending.entry :] if leg]
 
     def flown(self, routes: Sequence[Route]) -> dict[Leg, str]:

@@ -9,6 +9,7 @@ from schedgen.recovery.assemble import assemble
 from schedgen.recovery.do_nothing import do_nothing
 from schedgen.recovery.joint.master import Joint
 from schedgen.recovery.joint.menu import Menu
+from schedgen.recovery.joint.menus import Menus
 from schedgen.recovery.joint.neighbourhoods import Neighbourhoods
 from schedgen.recovery.joint.plan import Legs, Riders
 from schedgen.recovery.routes import HALF_CENT, Route
@@ -19,6 +20,7 @@ PATIENCE = (2, 12)
 """The least and most menus in a row that may fail before the search ends. A larger gap earns more."""
 GAP_FOR_A_MENU = 5000
 SEQUENTIAL_SHARE, MENU_SHARE, TRIM_SHARE = 0.6, 0.4, 0.1
+PATIENT_SHARE = 0.05
 """Of the time that is left."""
 
 
@@ -43,11 +45,14 @@ def written(joint: Joint) -> Schedule:
     return schedule
 
 
-def improve(joint: Joint, routes: Sequence[Route], target: float, seed: int, deadline: Deadline) -> bool:
+def improve(
+    joint: Joint, routes: Sequence[Route], target: float, seed: int, deadline: Deadline, *, patient: bool
+) -> bool:
     """Place riders on the routes, then search menus until the cost is down to the target. Returns whether in time."""
-    menus, in_time = Neighbourhoods(joint, routes, seed), True
+    menus, in_time = Menus(joint, routes), True
+    nearby = Neighbourhoods(joint, menus, seed)
     placed = [riders.follow(joint.legs.flown(routes)) for riders in joint.riders]
-    if not any(short for _, short in placed):
+    if not (lacks_crew := any(short for _, short in placed)):
         joint.offer(routes, [placement for placement, _ in placed])
 
     def explore(make: Callable[[], Menu | None], until: Deadline) -> bool:
@@ -61,14 +66,23 @@ def improve(joint: Joint, routes: Sequence[Route], target: float, seed: int, dea
             in_time = False
         return joint.best is not before
 
-    explore(lambda: menus.as_given(routes), deadline.part(SEQUENTIAL_SHARE))
+    explore(
+        lambda: menus.as_given(routes) if lacks_crew else Menu(routes, {}, nodes=1), deadline.part(SEQUENTIAL_SHARE)
+    )
     if joint.legs.problem.situation.policy.sequential:
         return in_time
-    searching, failures = deadline.part(1 - TRIM_SHARE), 0
-    explore(menus.retimed, searching.part(MENU_SHARE))
+    searching, failures = deadline.part(1 - (PATIENT_SHARE if patient else TRIM_SHARE)), 0
+    explore(menus.retimed, searching.part(PATIENT_SHARE if patient else MENU_SHARE))
     explore(menus.everything, searching)
-    while failures < min(PATIENCE[0] + (joint.best.cost - target) // GAP_FOR_A_MENU, PATIENCE[1]):
-        gained = explore(partial(menus.around_trouble, SIZES[failures % len(SIZES)]), searching.part(MENU_SHARE))
+    while (
+        not searching.passed
+        if patient
+        else failures < min(PATIENCE[0] + (joint.best.cost - target) // GAP_FOR_A_MENU, PATIENCE[1])
+    ):
+        gained = explore(
+            partial(nearby.around_trouble, SIZES[failures % len(SIZES)]),
+            searching.part(PATIENT_SHARE if patient else MENU_SHARE),
+        )
         failures = 0 if gained else failures + 1
     while explore(menus.trimmed, deadline):
         pass

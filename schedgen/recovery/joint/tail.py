@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from schedgen.recovery.graph import NONE, UNLIMITED, Arc, Ending, Label, Network, Visit, Window
-from schedgen.recovery.joint.menu import Option
+from schedgen.recovery.joint.menu import Option, option
 from schedgen.recovery.joint.plan import NEW, Leg, Legs
 from schedgen.recovery.moves import attend, ending_cost, fly
 from schedgen.recovery.pool import Floats
@@ -20,15 +20,15 @@ class Hop(NamedTuple):
     hire: Visit | None
 
 
-def hop(legs: Legs, aircraft: int, option: Option) -> Hop | None:
+def hop(legs: Legs, aircraft: int, wanted: Option) -> Hop | None:
     """None if the aircraft cannot fly the option, wherever it has been before."""
-    problem, time = legs.problem, option.departure
+    problem, time = legs.problem, wanted.departure
     network = problem.networks[aircraft]
-    if option.flight == NEW:
-        origin, destination = (problem.codes.index(code) for code in (option.origin, option.destination))
+    if wanted.flight == NEW:
+        origin, destination = (problem.codes.index(code) for code in (wanted.origin, wanted.destination))
         arc = next((arc for arc in network.ferries[origin] if arc.destination == destination), None)
     else:
-        arc = network.flights.get(legs.row[option.flight])
+        arc = network.flights.get(legs.row[wanted.flight])
     window = next((window for window in arc.windows if window.first <= time <= window.last), None) if arc else None
     if not arc or not window or any(start < time + arc.block and time < end for start, end in network.grounded):
         return None
@@ -36,8 +36,25 @@ def hop(legs: Legs, aircraft: int, option: Option) -> Hop | None:
     hire = next((visit for visit in network.visits if visit.hires_until == off_until), None)
     if off_until and not hire:
         return None
-    leg = Leg(time, time + arc.block, option.origin, option.destination, option.flight)
+    leg = Leg(time, time + arc.block, wanted.origin, wanted.destination, wanted.flight)
     return Hop(leg, arc, Window(time, time, window.rows), hire)
+
+
+def retraced(legs: Legs, route: Route) -> Route:
+    """A route from the same situation at other stakes, on this problem's network and at its costs."""
+    network, ending = legs.problem.networks[route.aircraft], route.ending
+    hops = [own for leg in legs.of_route(route) if (own := hop(legs, route.aircraft, option(leg)))]
+    airport = route.steps[-1].airport if route.steps else network.start.airport
+    ending = next(own for own in network.endings[airport] if (own.row, own.entry) == (ending.row, ending.entry))
+    label = network.start
+    for step in route.steps:
+        if step.visit:
+            after = attend(label, step.visit)
+        else:
+            own = hops.pop(0)
+            after = fly(network, label, own.arc, own.window, step.time)
+        label = after or label
+    return trace(route.aircraft, label, ending, label.cost + (ending_cost(network, label, ending) or 0.0))
 
 
 def route_through(

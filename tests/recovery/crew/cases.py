@@ -42,7 +42,7 @@ def crewed(instance, planned, rosters, bases=None, others=(), **limits):
 
 
 def random_case(seed):
-    """Two aircraft fly a round trip each. Pilots may change aircraft; cabin crew stay, and the larger type needs two."""
+    """Two aircraft fly a round trip each. Pilots may change aircraft; the larger type needs two cabin crew."""
     pick = random.Random(seed)
     types = [AircraftType(name, seats, deadhead_seats=pick.randint(1, 2)) for name, seats in (("S", 100), ("L", 150))]
     fleet = [Aircraft("P0", "S"), Aircraft("P1", pick.choice("SSL"))]
@@ -88,19 +88,21 @@ def random_case(seed):
 def brute_force(situation):
     """The least cost. Aircraft are judged by the rules, which have a brute force of their own."""
     best = math.inf
-    for aircraft_cost, flown in sorted(_schedules(situation), key=lambda entry: entry[0]):
+    for aircraft_cost, flown in sorted(legal_schedules(situation), key=lambda entry: entry[0]):
         if aircraft_cost < best:
             best = min(best, aircraft_cost + _crew_cost(situation, flown, best - aircraft_cost))
     return best
 
 
-def _schedules(situation):
+def legal_schedules(situation):
+    """Every legal way for the aircraft to fly on the grid, with its cost."""
     planned, instance = situation.schedule.flights, situation.instance
 
     def choices(f):
         first, last = situation.departure_range(f)
         for time, (tail, plane) in itertools.product(range(first, last + 1, STEP), instance.fleet.items()):
-            load = min(f.passengers, instance.types[plane.type].seats)
+            is_other = plane.type != instance.fleet[f.tail].type
+            load = min(f.passengers, instance.types[plane.type].seats) if is_other else f.passengers
             yield replace(f, tail=tail, departure=time, arrival=time + 60, passengers=load, planned=f)
         yield None
 

@@ -1,0 +1,39 @@
+"""Make parties of a schedule's passengers."""
+
+from collections import Counter
+from dataclasses import replace
+
+from schedgen.domain.crew import OtherFlight
+from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Flight, Schedule
+from schedgen.domain.travel import ECONOMY, Party, Seat
+
+
+def seat_on(flight: Flight | OtherFlight, cabin: int = ECONOMY) -> Seat:
+    """A seat on a flight as it stands."""
+    return Seat(
+        flight.number, flight.origin, flight.destination, flight.departure, flight.arrival, flight.departure, cabin
+    )
+
+
+def with_parties(instance: Instance, schedule: Schedule) -> Schedule:
+    """Bookings become parties, at half a round trip's revenue. So do any other passengers, flight by flight."""
+    parties, fares = list(schedule.parties), {frozenset(m.route): m.revenue / 2 for m in instance.markets}
+    for booking, flights in () if parties else schedule.journeys():
+        market, seats = instance.markets[booking.market], tuple(map(seat_on, flights))
+        name = f"{'+'.join(flight.number for flight in flights)}/{booking.market + 1}"
+        parties.append(Party(name, booking.passengers, market.revenue / 2, flights[0].origin != market.origin, seats))
+    booked = Counter[object]()
+    for party in parties:
+        booked.update({seat.key: party.passengers for seat in party.seats})
+    for f in schedule.flights:
+        if (others := f.passengers - booked[f.number, f.departure]) > 0:
+            is_return = instance.airports[f.destination].is_home > instance.airports[f.origin].is_home
+            parties.append(
+                Party(f.number, others, fares.get(frozenset((f.origin, f.destination)), 0.0), is_return, (seat_on(f),))
+            )
+    named, uses = [], Counter[str]()
+    for party in (party for party in parties if party.passengers):
+        uses[party.name] += 1
+        named.append(party._replace(name=party.name + f"#{uses[party.name]}" * (uses[party.name] > 1)))
+    return replace(schedule, parties=tuple(named))

@@ -1,0 +1,1 @@
+"""The files of the ROADEF 2009 challenge on airline disruption management."""

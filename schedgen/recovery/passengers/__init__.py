@@ -1,0 +1,1 @@
+"""Passengers as riders of the schedule master."""

@@ -1,0 +1,28 @@
+"""Who is rebooked where, in words."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from schedgen.domain.clock import Minute, day_and_time
+from schedgen.domain.schedule import Schedule
+from schedgen.domain.situation import Situation
+from schedgen.rules.passengers import is_rebooked
+
+
+def rebookings(situation: Situation, schedule: Schedule) -> Iterator[tuple[Minute, str]]:
+    """Parties that share their old and new flights share one sentence."""
+    groups = Counter[tuple[Minute, str, str]]()
+    for trip in (trip for trip in schedule.trips if trip.cancelled or is_rebooked(trip)):
+        booked, taken = trip.party.seats, len(situation.seats_taken(trip.party))
+        whom = f"of {'+'.join(seat.flight for seat in booked)} {booked[0].origin}-{booked[-1].destination}"
+        where = ", ".join(
+            f"{seat.flight} on {day_and_time(seat.departure, situation.instance.airports[seat.origin].timezone)}"
+            for seat in trip.seats[taken:]
+        )
+        lower = " in a lower cabin" * any(seat.cabin > trip.party.cabin for seat in trip.seats[taken:])
+        time = booked[min(taken, len(booked) - 1)].departure
+        groups[time, "Refund" if trip.cancelled else "Rebook", whom + f" to {where}{lower}" * bool(where)] += (
+            trip.passengers
+        )
+    for (time, verb, text), count in groups.items():
+        yield time, f"{verb} {count:,} passenger{'s' * (count > 1)} {text}"
