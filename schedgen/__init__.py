@@ -14,14 +14,17 @@ if TYPE_CHECKING:
     from schedgen.domain.schedule import Schedule
     from schedgen.formats.disruptions import read_disruptions
     from schedgen.formats.instance import read_instance
+    from schedgen.formats.scenarios import read_scenarios
     from schedgen.jobs.compare import compare
     from schedgen.jobs.crew import build_rosters
     from schedgen.jobs.evaluate import evaluate
     from schedgen.jobs.export import export
     from schedgen.jobs.read_schedule import read_schedule
     from schedgen.jobs.recover import recover
-    from schedgen.jobs.result import Comparison, Evaluation, Recovery, Result, Rostering
+    from schedgen.jobs.result import Comparison, Evaluation, Recovery, Result, Rostering, SeasonResult, Sweep
+    from schedgen.jobs.season import solve_season
     from schedgen.jobs.solve import solve
+    from schedgen.jobs.sweep import sweep
     from schedgen.rules.duties import StandardRules
     from schedgen.solver.progress import Progress, RecoveryProgress
 
@@ -42,7 +45,9 @@ __all__ = [
     "Roster",
     "Rostering",
     "Schedule",
+    "SeasonResult",
     "StandardRules",
+    "Sweep",
     "Task",
     "build_rosters",
     "compare",
@@ -50,9 +55,12 @@ __all__ = [
     "export",
     "read_disruptions",
     "read_instance",
+    "read_scenarios",
     "read_schedule",
     "recover",
     "solve",
+    "solve_season",
+    "sweep",
 ]
 
 _NAMES = {
@@ -69,7 +77,10 @@ _NAMES = {
     "jobs.export": "export",
     "jobs.read_schedule": "read_schedule",
     "jobs.recover": "recover",
-    "jobs.result": "Comparison Evaluation Recovery Result Rostering",
+    "jobs.result": "Comparison Evaluation Recovery Result Rostering SeasonResult Sweep",
+    "jobs.sweep": "sweep",
+    "formats.scenarios": "read_scenarios",
+    "jobs.season": "solve_season",
     "jobs.solve": "solve",
     "rules.duties": "StandardRules",
     "solver.progress": "Progress RecoveryProgress",

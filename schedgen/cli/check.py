@@ -21,12 +21,13 @@ def check(instance_path: Path, schedule_path: Path | None, as_json: bool) -> Non
     """
     instance = schedgen.read_instance(instance_path)
     if schedule_path:
+        from schedgen.jobs.read_schedule import read_for_valuing
         from schedgen.views.comparison import evaluation_text
 
-        schedule = schedgen.read_schedule(schedule_path, instance, one_week=bool(instance.markets))
+        schedule = read_for_valuing(schedule_path, instance)
         summary = schedgen.evaluate(instance, schedule).summary
         warn(summary["warnings"])
-        show(summary, evaluation_text(summary, valued=bool(instance.markets)), as_json=as_json)
+        show(summary, evaluation_text(summary, valued=bool(instance.routes)), as_json=as_json)
         raise SystemExit(BROKEN_RULE if summary["violations"] else 0)
     counts = {
         "airports": len(instance.airports),
@@ -35,6 +36,7 @@ def check(instance_path: Path, schedule_path: Path | None, as_json: bool) -> Non
         "markets": len(instance.markets),
         "passengers": sum(market.passengers for market in instance.markets),
     }
+    counts |= {"stays": len(instance.season.stays)} if instance.season else {}
     warn(instance.notes)
     text = f"{instance_path} is valid: " + ", ".join(f"{count:,} {name}" for name, count in counts.items())
     show({**counts, "violations": [], "warnings": instance.notes}, text, as_json=as_json)

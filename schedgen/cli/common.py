@@ -2,14 +2,15 @@
 
 import json
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import click
 
-from schedgen.domain.errors import InputError
+from schedgen.domain.errors import InfeasibleError, InputError
 
 if TYPE_CHECKING:
     from schedgen.jobs.result import Output
@@ -23,6 +24,9 @@ MOST_SHOWN = 10
 
 PATH = click.Path(path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+cluster_option = click.option(
+    "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://HOST:8786."
+)
 
 
 def show(document: object, text: str, *, as_json: bool) -> None:
@@ -62,6 +66,17 @@ def check_apart(out: Path, schedules: Iterable[Path], what: str) -> None:
 def time_left(time_limit: float, start: float) -> float:
     """What is left of a command's time limit. A bad limit is passed on, to be refused."""
     return max(time_limit - (time.monotonic() - start), 0) if time_limit > 0 else time_limit
+
+
+@contextmanager
+def limits_reported(*, as_json: bool) -> Iterator[None]:
+    """Show the hard limits that no plan meets, and exit."""
+    try:
+        yield
+    except InfeasibleError as error:
+        missed = [conflict._asdict() for conflict in error.conflicts]
+        show({"status": "infeasible", "proved": error.proved, "conflicts": missed}, str(error), as_json=as_json)
+        raise SystemExit(BROKEN_RULE) from None
 
 
 def finish(

@@ -23,6 +23,7 @@ def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bo
     schedgen compare myweek myweek/baseline.csv plan --out comparison
     """
     start = time.monotonic()
+    from schedgen.jobs.read_schedule import read_for_valuing
     from schedgen.views.comparison import comparison_text
 
     check_apart(out, paths, "one of the schedules")
@@ -30,7 +31,7 @@ def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bo
     schedules, problems = {}, list[str]()
     for name, path in zip(_names(paths), paths, strict=True):
         try:
-            schedules[name] = schedgen.read_schedule(path, instance, one_week=True)
+            schedules[name] = read_for_valuing(path, instance)
         except InputError as error:
             problems += (f"{name}: {problem}" for problem in error.problems)
     if problems:

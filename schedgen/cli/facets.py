@@ -29,7 +29,7 @@ def facets(seats: set[int], demand: int, twice: bool, max_points: int, as_json: 
     schedgen facets --seats 144,174 --demand 300
     """
     from facets.store import FacetStore
-    from schedgen.jobs.cache import cache_folder
+    from schedgen.solver.cache import cache_folder
     from schedgen.views.terminal import facets_text
 
     cover = Cover(tuple(sorted(seats | {2 * size for size in seats if twice})), demand)

@@ -13,7 +13,9 @@ from schedgen.cli.export import export
 from schedgen.cli.facets import facets
 from schedgen.cli.recover import recover
 from schedgen.cli.roadef import roadef
+from schedgen.cli.season import season
 from schedgen.cli.solve import solve
+from schedgen.cli.sweep import sweep
 from schedgen.domain.errors import InputError
 
 
@@ -34,7 +36,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[example, check, solve, compare, crew, recover, export, facets, roadef],
+    commands=[example, check, solve, season, sweep, compare, crew, recover, export, facets, roadef],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="schedgen")

@@ -7,8 +7,15 @@ from typing import Any
 import click
 
 import schedgen
-from schedgen.cli.common import BROKEN_RULE, PATH, finish, json_option, show, solving_options, time_left, warn
-from schedgen.domain.errors import InfeasibleError
+from schedgen.cli.common import (
+    PATH,
+    finish,
+    json_option,
+    limits_reported,
+    solving_options,
+    time_left,
+    warn,
+)
 from schedgen.planning.options import TECHNIQUES
 
 _TECHNIQUES = "\b\nTechniques:\n" + "\n".join(f"  {name:23}{what}" for name, what in TECHNIQUES.items())
@@ -46,12 +53,7 @@ def solve(
     instance = schedgen.read_instance(instance_path)
     warn(instance.notes)
     choices["start"] = start_path and schedgen.read_schedule(start_path, instance, one_week=True)
-    try:
-        with live_progress("enumerating rotations") as progress:
-            job = schedgen.solve  # loading the solver counts against the time limit too
-            result = job(instance, time_limit=time_left(time_limit, start), progress=progress, **choices)
-    except InfeasibleError as error:
-        missed = [conflict._asdict() for conflict in error.conflicts]
-        show({"status": "infeasible", "proved": error.proved, "conflicts": missed}, str(error), as_json=as_json)
-        raise SystemExit(BROKEN_RULE) from None
+    with limits_reported(as_json=as_json), live_progress("enumerating rotations") as progress:
+        job = schedgen.solve  # loading the solver counts against the time limit too
+        result = job(instance, time_limit=time_left(time_limit, start), progress=progress, **choices)
     finish(result, out, start, text, as_json=as_json, shown=len(instance.notes))

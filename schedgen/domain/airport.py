@@ -57,6 +57,7 @@ class Airport:
     curfews: tuple[Daily, ...] = ()
     earliest_departure: int | None = None
     latest_arrival: int | None = None
+    may_be_base: bool = True
 
     @property
     def too_early(self) -> Daily | None:

@@ -1,13 +1,14 @@
 """Put dated flights on their flying days, and into the planning week."""
 
 import datetime as dt
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
 from schedgen.domain.clock import DAY, HOUR, Minute, at_local, to_local
 from schedgen.domain.instance import LONGEST_ROTATION, Instance
 from schedgen.domain.schedule import UNKNOWN, Flight, Schedule
+from schedgen.domain.season import Season
 from schedgen.domain.situation import home_zone
 
 
@@ -56,7 +57,7 @@ def in_planning_week(instance: Instance, flights: Sequence[Flight]) -> tuple[dic
     week = 0 if 2 * counts[0] >= counts[week] else week
     lone = not flights or max(f.departure for f in flights) - min(f.departure for f in flights) < 7 * DAY
     chosen = {
-        number: _moved(instance, flight, -weeks[number])
+        number: weeks_later(instance, flight, -weeks[number])
         for number, flight in enumerate(flights)
         if weeks[number] == week or (lone and dates[number] == week_of + dt.timedelta(7 * week - 1))
     }
@@ -65,14 +66,44 @@ def in_planning_week(instance: Instance, flights: Sequence[Flight]) -> tuple[dic
     return chosen, notes + [moved] * bool(week)
 
 
-def _moved(instance: Instance, flight: Flight, weeks: int) -> Flight:
-    """The time at its home end and the block time stay as they are."""
-    homeward = instance.airports[flight.destination].is_home > instance.airports[flight.origin].is_home
-    minute, code = (flight.arrival, flight.destination) if homeward else (flight.departure, flight.origin)
-    by = _weeks_later(minute, instance.airports[code].timezone, weeks) - minute if weeks else 0
+def weeks_later(instance: Instance, flight: Flight, weeks: int) -> Flight:
+    """The local time at its home end and the block time stay as they are."""
+    minute, zone = _home_end(instance, flight)
+    date = to_local(minute, zone).date() + dt.timedelta(7 * weeks)
+    by = at_local(date, home_time(instance, flight), zone) - minute if weeks else 0
     return replace(flight, departure=flight.departure + by, arrival=flight.arrival + by)
 
 
-def _weeks_later(minute: Minute, zone: str, weeks: int) -> Minute:
-    local = to_local(minute, zone)
-    return at_local(local.date() + dt.timedelta(7 * weeks), local.hour * HOUR + local.minute, zone)
+def home_time(instance: Instance, flight: Flight) -> int:
+    """Local minutes past midnight at which it leaves home or, on its way back, lands there."""
+    local = to_local(*_home_end(instance, flight))
+    return local.hour * HOUR + local.minute
+
+
+def by_date(instance: Instance, flights: Sequence[Flight]) -> dict[dt.date, list[Flight]]:
+    """The flights by the date on which their rotations start, in order of date."""
+    dated = defaultdict(list)
+    for flight, date in zip(flights, flying_dates(instance, flights), strict=True):
+        dated[date].append(flight)
+    return dict(sorted(dated.items()))
+
+
+def is_seasonal(instance: Instance, flights: Sequence[Flight]) -> bool:
+    """Whether the flights are for the instance's season, and not for one week. Dated demand has no such week."""
+    dates = [date for date in flying_dates(instance, flights) if date in instance.season] if instance.season else []
+    return bool(dates and instance.routes) and (not instance.markets or (max(dates) - min(dates)).days >= 7)
+
+
+def repeated(instance: Instance, season: Season, flights: Sequence[Flight]) -> dict[dt.date, list[Flight]]:
+    """One week's flights on every date of the season on which their aircraft are available."""
+    week, dated = in_planning_week(instance, flights)[0].values(), {}
+    for date in season.dates:
+        fleet, later = instance.during([date]).fleet, (date - instance.settings.week_of).days // 7
+        dated[date] = [weeks_later(instance, f, later) for f in week if f.day in fleet[f.tail].days]
+    return dated
+
+
+def _home_end(instance: Instance, flight: Flight) -> tuple[Minute, str]:
+    origin, destination = instance.airports[flight.origin], instance.airports[flight.destination]
+    homeward = destination.is_home > origin.is_home
+    return (flight.arrival, destination.timezone) if homeward else (flight.departure, origin.timezone)

@@ -1,6 +1,6 @@
 """Tour operators' demand."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from schedgen.domain.clock import WEEKDAYS
 
@@ -26,3 +26,9 @@ class Market:
     def route(self) -> tuple[str, str]:
         """The home airport and the airport abroad."""
         return self.origin, self.destination
+
+    def scaled(self, passengers: float = 1.0, revenue: float = 1.0) -> "Market":
+        """By those factors. Contracts grow with the demand."""
+        counts = round(self.passengers * passengers), round(self.contracted * passengers)
+        fare = self.revenue if revenue == 1 else round(self.revenue * revenue, 2)
+        return replace(self, passengers=counts[0], contracted=counts[1], revenue=fare)

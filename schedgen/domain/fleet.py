@@ -1,6 +1,9 @@
 """Aircraft types and the tails that the airline owns or may rent."""
 
-from dataclasses import dataclass, field
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from schedgen.domain.clock import EVERY_DAY
 from schedgen.domain.maintenance import Counters, Limits
@@ -38,6 +41,15 @@ class AircraftType:
         return self.first_seats, self.business_seats, self.seats - self.first_seats - self.business_seats
 
 
+class Spell(NamedTuple):
+    """Dates, both included, on which a tail is available on those weekdays at that rent."""
+
+    first: dt.date
+    last: dt.date
+    days: frozenset[int]
+    rent: float
+
+
 @dataclass(frozen=True)
 class Aircraft:
     """One tail. `rent` is paid for each day on which it flies; Monday is day 0."""
@@ -56,6 +68,17 @@ class Aircraft:
     """Where it is before and after a day's flying, if not at its base."""
     positioning: float = 0.0
     """Paid once in a week in which it flies."""
+    spells: tuple[Spell, ...] = ()
+    """With any, it is available only in them, and `days` and `rent` are those of the planning week."""
+
+    def during(self, dates: Iterable[dt.date]) -> "Aircraft":
+        """With the weekdays of those dates on which it is available, at the lowest of their rents."""
+        spells = self.spells or (Spell(dt.date.min, dt.date.max, self.days, self.rent),)
+        open_ = [
+            (d.weekday(), s.rent) for d in dates for s in spells if s.first <= d <= s.last and d.weekday() in s.days
+        ]
+        rent = min((rent for _, rent in open_), default=max(spell.rent for spell in spells))
+        return replace(self, days=frozenset(day for day, _ in open_), rent=rent)
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,17 @@
 """A whole planning problem."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from schedgen.domain.airport import Airport, distance_km
-from schedgen.domain.clock import HOUR
+from schedgen.domain.clock import DAY, HOUR, at_local
 from schedgen.domain.crew import Crew, CrewLimits, OtherFlight
 from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType, Handling
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
 from schedgen.domain.maintenance import Check, Station
+from schedgen.domain.season import Season, monday_of
 from schedgen.domain.steering import Steer
 from schedgen.domain.travel import Band
 
@@ -38,6 +39,12 @@ class Settings:
     """For a spilled passenger in each equal share of a market's contracted ones; it never falls."""
     max_total_spill: int | None = None
     season: str | None = None
+    season_start: dt.date | None = None
+    season_end: dt.date | None = None
+    series_cost: float = 0.0
+    """For each series of flights that starts after the season's first seven days."""
+    fuel_share: float = 0.35
+    """Of leg costs, for scenarios."""
     crew: CrewLimits = field(default_factory=CrewLimits)
 
     def date(self, day: int) -> dt.date:
@@ -69,6 +76,13 @@ class Instance:
     compensation: tuple[Band, ...] = ()
     positions: tuple[tuple[str, str], ...] = ()
     """An airport and a type for each aircraft that is needed when the schedule ends."""
+    season: Season | None = None
+
+    @property
+    def routes(self) -> set[tuple[str, str]]:
+        """Those with demand, in the standard week or on some date."""
+        stays = self.season.stays if self.season else ()
+        return {market.route for market in (*self.markets, *(stay.market for stay in stays))}
 
     def leg(self, origin: str, destination: str, type_name: str) -> Leg | None:
         """The leg as that type flies it, or None if it is not listed or not allowed."""
@@ -86,6 +100,17 @@ class Instance:
     def with_aircraft(self, more: Iterable[Aircraft]) -> "Instance":
         """The same with a larger fleet."""
         return replace(self, fleet={**self.fleet, **{aircraft.tail: aircraft for aircraft in more}})
+
+    def during(self, dates: Sequence[dt.date]) -> "Instance":
+        """With the week of those dates as its planning week, and only their fleet, steering and checks."""
+        start, end = at_local(dates[0], -DAY, "UTC"), at_local(dates[-1], 3 * DAY, "UTC")
+        return replace(
+            self,
+            settings=replace(self.settings, week_of=monday_of(dates[0])),
+            fleet={tail: aircraft.during(dates) for tail, aircraft in self.fleet.items()},
+            steering=tuple(steer for steer in self.steering if any(steer.holds_on(date) for date in dates)),
+            checks=tuple(check for check in self.checks if check.start < end and start < check.end),
+        )
 
     def turnaround(self, airport: str, type_name: str) -> int:
         """The type's least minutes on the ground there."""

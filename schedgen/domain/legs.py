@@ -27,8 +27,14 @@ def estimate_block(kind: AircraftType, km: float) -> int:
 
 
 def estimate_cost(kind: AircraftType, block_minutes: int) -> float:
-    """The type's own cost figures where it gives any; otherwise typical ones for its size."""
+    """At the type's rates."""
+    hourly, departure = cost_rates(kind)
+    return round(hourly * block_minutes / 60 + departure, 2)
+
+
+def cost_rates(kind: AircraftType) -> tuple[float, float]:
+    """For an hour and a departure: the type's own where it gives any; otherwise typical ones for its size."""
     hourly, departure = kind.cost_per_hour, kind.cost_per_departure
     if hourly is None and departure is None:
         hourly, departure = (fixed + seat * kind.seats for fixed, seat in (DEFAULT_HOUR_COST, DEFAULT_DEPARTURE_COST))
-    return round((hourly or 0.0) * block_minutes / 60 + (departure or 0.0), 2)
+    return hourly or 0.0, departure or 0.0

@@ -98,6 +98,10 @@ class Schedule:
             trips=(),
         )
 
+    def unbooked(self) -> "Schedule":
+        """With its loads, and no word of whose they are."""
+        return replace(self, flights=tuple(replace(flight, bookings=()) for flight in self.flights))
+
     def travelling(self) -> tuple[Party, ...]:
         """The parties as they now fly. One that a recovery has split gets numbered names."""
         parties, parts = list(self.parties), Counter[str]()

@@ -1,5 +1,6 @@
 """How a planner steers a plan."""
 
+import datetime as dt
 from dataclasses import dataclass
 from typing import Literal
 
@@ -19,12 +20,18 @@ class Steer:
     flights: int = 1
     departure: int | None = None
     """Local minutes past midnight."""
+    date: dt.date | None = None
+    """In a season, it holds on this date alone."""
 
     def __str__(self) -> str:
         time = "" if self.departure is None else f" at {clock_text(self.departure)}"
         return f"{WEEKDAYS[self.day]} {self.origin or 'any'}-{self.destination or 'any'}{time}" + (
             f" on the {self.type}" if self.type else ""
         )
+
+    def holds_on(self, date: dt.date) -> bool:
+        """In a season."""
+        return self.day == date.weekday() and self.date in (None, date)
 
     def covers(self, day: int, origin: str, destination: str, type_name: str) -> bool:
         """Whether it is about such a flight, whatever its time."""

@@ -50,12 +50,12 @@ def date_readings(cell: Cell) -> dict[DateOrder, dt.date]:
     return {order: date for order, date in readings.items() if 1971 <= date.year <= 2999}
 
 
-def date_order(cells: Iterable[Cell], week_of: dt.date) -> DateOrder | None:
-    """The order under which a whole column holds dates; if both do, the one that puts most in the planning week."""
+def date_order(cells: Iterable[Cell], week_of: dt.date, days: int = 7) -> DateOrder | None:
+    """The order under which a whole column holds dates; if both do, the one that puts most in the planned days."""
     dates = [readings for cell in set(cells) if (readings := date_readings(cell))]
     orders: tuple[DateOrder, ...] = ("day", "month")
     in_week = {
-        order: sum(0 <= (readings[order] - week_of).days < 7 for readings in dates)
+        order: sum(0 <= (readings[order] - week_of).days < days for readings in dates)
         for order in orders
         if all(order in readings for readings in dates)
     }

@@ -9,6 +9,7 @@ from pathlib import Path
 from schedgen.domain.errors import InputError
 from schedgen.formats.instance import LAYOUTS
 from schedgen.formats.output import write_files
+from schedgen.formats.scenarios import SCENARIOS
 from schedgen.formats.settings import SETTINGS
 from schedgen.formats.workbook import workbook_bytes
 
@@ -26,7 +27,7 @@ def write_example(path: Path) -> None:
 
 def _workbook(sample: dict[str, bytes]) -> bytes:
     sheets: dict[str, list[Sequence[object]]] = {}
-    for layout in LAYOUTS:
+    for layout in *LAYOUTS, SCENARIOS:
         if data := sample.get(f"{layout.name}.csv"):
             header, *rows = csv.reader(data.decode().splitlines())
             numeric = [name in layout.numeric for name in header]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from schedgen.domain.instance import Instance
+from schedgen.domain.season import Season
 from schedgen.formats.airports import AIRPORTS, ROLES, read_airports
 from schedgen.formats.crew import CREW_LAYOUTS, read_crew
 from schedgen.formats.demand import DEMAND, read_demand
@@ -14,6 +15,7 @@ from schedgen.formats.grid import keyword
 from schedgen.formats.legs import LEGS, VIA, read_legs, read_via
 from schedgen.formats.maintenance import CHECKS, STATIONS, read_checks, read_stations
 from schedgen.formats.restrictions import CURFEWS, HANDLING, read_handling, with_curfews
+from schedgen.formats.season import AVAILABILITY, FACTORS, season_dates, with_spells, with_stays
 from schedgen.formats.services import (
     COMPENSATION,
     POSITIONS,
@@ -38,6 +40,8 @@ LAYOUTS = (
     CURFEWS,
     HANDLING,
     STEERING,
+    FACTORS,
+    AVAILABILITY,
     *CREW_LAYOUTS,
     COMPENSATION,
     POSITIONS,
@@ -50,8 +54,10 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     findings = Findings()
     source = Source(Path(path), [SETTINGS, *(layout.name for layout in LAYOUTS)], findings)
     settings, has_week = read_settings(source)
-    planned = DEMAND.name in source.parts
-    if planned and not has_week:
+    planned, season = DEMAND.name in source.parts, season_dates(settings, findings)
+    if season and not has_week:
+        settings = replace(settings, week_of=season.mondays[len(season.mondays) // 2])
+    elif planned and not has_week:
         findings.notes.append(f"the setting week_of is not given; the week of {settings.week_of} is planned")
 
     airports_table = source.table(AIRPORTS.requiring("role") if planned else AIRPORTS, required=True)
@@ -63,7 +69,14 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     types, names = read_types(source.table(TYPES, required=True))
     fleet, tails = read_fleet(source.table(FLEET, required=True), names, codes, homes, settings.week_of)
     demand = source.table(DEMAND)
-    markets = read_demand(demand, codes, homes if has_roles else None, settings.week_of) if demand else ()
+    listings = read_demand(demand, codes, homes if has_roles else None, settings.week_of, season) if demand else []
+    markets = tuple(listing.market for listing in listings if listing.date is None)
+    dates = season or Season(settings.week_of, settings.date(6))
+    fleet = with_spells(fleet, source.table(AVAILABILITY), tails, dates, settings.week_of)
+    if season:
+        season = with_stays(season, listings, source.table(FACTORS), codes, findings)
+    elif FACTORS.name in source.parts:
+        findings.notes.append(f"{FACTORS.name}: is not used, since the settings give no season")
     legs_table = source.table(LEGS)
     legs = read_legs(legs_table, airports, codes, types, names) if legs_table else None
     via = read_via(source.table(VIA), airports, codes)
@@ -75,6 +88,7 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
     if airports and types:
         instance = replace(
             instance,
+            season=season,
             crew=read_crew(source, instance),
             shuttles=read_services(source.table(SHUTTLES), instance),
             compensation=read_compensation(source.table(COMPENSATION)),

@@ -25,10 +25,23 @@ ITINERARIES = Layout(
     numeric=("passengers", "fare"),
     aliases={**DATED, "pax": "passengers", "booking": "party"},
 )
+_OF_SEASON = ("date", "out", "back")
 PASSENGERS = Layout(
     "passengers",
     (),
-    ("flight", "day", "tail", "origin", "destination", "market", "direction", "passengers", "via", "connection"),
+    (
+        "flight",
+        "day",
+        "tail",
+        "origin",
+        "destination",
+        "market",
+        "direction",
+        "passengers",
+        "via",
+        "connection",
+        *_OF_SEASON,
+    ),
     numeric=("market", "passengers"),
 )
 DIRECTIONS = ("out", "back")
@@ -70,6 +83,8 @@ def read_itineraries(table: Table, instance: Instance, schedule: Schedule) -> tu
 
 def planned_parties(table: Table, instance: Instance, schedule: Schedule) -> tuple[Party, ...]:
     """From a plan's passengers table. If that no longer fits the flights or the demand, it is left out with a note."""
+    if "date" in table.columns:  # a season's passengers all fly direct
+        return ()
     bookings, journeys = defaultdict[tuple[object, ...], list[Booking]](list), dict[object, int]()
     for row in table:
         flight, market, count = row.text("flight"), (row.count("market") or 0) - 1, row.count("passengers") or 0

@@ -44,6 +44,13 @@ def parse_number(cell: Cell, mark: str | None = None, *, whole: bool = False) ->
     return value
 
 
+def parse_share(cell: Cell, mark: str | None = None) -> float:
+    """Read a factor or a fraction, also in per cent."""
+    if isinstance(cell, str) and cell.endswith("%"):
+        return parse_number(cell[:-1].strip(), mark) / 100
+    return parse_number(cell, mark)
+
+
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that fits the text."""
     digits = _SPACED_GROUP.sub("", _AROUND.sub(r"\1", text.replace("\u2212", "-")))

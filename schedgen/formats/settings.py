@@ -16,7 +16,7 @@ from schedgen.formats.csv_file import read_text
 from schedgen.formats.dates import date_readings, parse_date
 from schedgen.formats.findings import mend
 from schedgen.formats.grid import Cell, Grid, keyword, tidy
-from schedgen.formats.numbers import parse_number
+from schedgen.formats.numbers import parse_number, parse_share
 from schedgen.formats.source import Source
 from schedgen.formats.table import as_text, parse_switch, within
 from schedgen.formats.times import hours_and_minutes, parse_clock
@@ -32,14 +32,14 @@ def read_settings(source: Source) -> tuple[Settings, bool]:
     values: dict[str, Any] = {}
     try:
         for place, name, cell in _entries(source):
-            if name not in _PARSERS:
-                advice = mend(name, _PARSERS, f"the settings are {', '.join(_PARSERS)}")
+            if name not in PARSERS:
+                advice = mend(name, PARSERS, f"the settings are {', '.join(PARSERS)}")
                 source.findings.problems.append(f"{place}: '{name}' is not a setting; {advice}")
             elif name in values:
                 source.findings.problems.append(f"{place}: {name} is set twice; remove one")
             elif cell != "":
                 try:
-                    values[name] = _PARSERS[name](cell)
+                    values[name] = PARSERS[name](cell)
                 except ValueError as error:
                     source.findings.problems.append(f"{place}, {name}: '{as_text(cell)}' {error}")
     except InputError as error:
@@ -55,7 +55,7 @@ def _entries(source: Source) -> Iterator[tuple[str, str, Cell]]:
     part = source.parts.get(SETTINGS)
     if isinstance(part, Path) and part.suffix.lower() == ".toml":
         yield from _toml_entries(part)
-    elif grid := source.grid(SETTINGS, _PARSERS):
+    elif grid := source.grid(SETTINGS, PARSERS):
         yield from _grid_entries(grid)
 
 
@@ -76,7 +76,7 @@ def _grid_entries(grid: Grid) -> Iterator[tuple[str, str, Cell]]:
     """Names down a column with their values beside them, or across a row with their values below."""
     rows = list(grid.rows.items())
     for index, (number, cells) in enumerate(rows):
-        if sum(keyword(cell) in _PARSERS for cell in cells) > 1 and index + 1 < len(rows):
+        if sum(keyword(cell) in PARSERS for cell in cells) > 1 and index + 1 < len(rows):
             for name, value in zip(cells, rows[index + 1][1], strict=False):
                 if name != "":
                     yield f"{grid.name}, row {number}", keyword(name), value
@@ -120,7 +120,7 @@ def _code(pattern: str, what: str) -> Callable[[Cell], str]:
     return parse
 
 
-_PARSERS: dict[str, Callable[[Cell], object]] = {
+PARSERS: dict[str, Callable[[Cell], object]] = {
     "week_of": _parse_monday,
     "currency": as_text,
     "airline": _code("[A-Z0-9]{2,3}", "an airline code of two or three letters or digits"),
@@ -134,5 +134,9 @@ _PARSERS: dict[str, Callable[[Cell], object]] = {
     "spill_penalty": _parse_steps,
     "max_total_spill": _whole(0, 10**9),
     "season": _code(r"[SW]\d\d", "an IATA season such as S27"),
+    "season_start": parse_date,
+    "season_end": parse_date,
+    "series_cost": lambda cell: within(parse_number(cell), 0, 10**9),
+    "fuel_share": lambda cell: within(parse_share(cell), 0, 1),
     **dict.fromkeys(_CREW, lambda cell: _whole(0, WEEK)(hours_and_minutes(cell) or cell)),
 }

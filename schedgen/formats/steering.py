@@ -36,8 +36,9 @@ def read_steering(table: Table | None, codes: Names, types: Names, week_of: dt.d
             row.fault("origin", "is blank, as are destination and type; say what is forbidden")
         if origin and origin == destination:
             row.fault("destination", f"'{destination}' is the origin too; correct one of them")
+        date = parse_date(row.cell("day"), order) if days and date_readings(row.cell("day")) else None
         for day in sorted(EVERY_DAY if days is None else days):
-            steering += [Steer(rule, day, origin, destination, kind, flights, departure)] if rule else []
+            steering += [Steer(rule, day, origin, destination, kind, flights, departure, date)] if rule else []
     return tuple(dict.fromkeys(steering))
 
 

@@ -95,4 +95,6 @@ def _cell(result: Any, formula: Any) -> Cell:
         return tidy(value)
     if isinstance(value, int) and re.fullmatch("00+", result.number_format or ""):
         return str(value).zfill(len(result.number_format))
+    if isinstance(value, int | float) and (result.number_format or "").endswith("%"):
+        return f"{round(100 * value, 10):g}%"
     return value

@@ -4,32 +4,43 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from schedgen.domain.calendar import in_planning_week
+from schedgen.domain.calendar import by_date, in_planning_week, is_seasonal, repeated
 from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
+from schedgen.domain.season import Season
 from schedgen.formats.plan import FORMAT_VERSION, PlanTable, flights_table, markets_table, passengers_table
+from schedgen.jobs.differences import Side
 from schedgen.jobs.plan_summary import schedule_figures
 from schedgen.jobs.result import Evaluation
+from schedgen.jobs.season_summary import value_season
 from schedgen.planning.brief import Brief
 from schedgen.planning.reasons import explain_spill
+from schedgen.planning.season.days import Days
+from schedgen.planning.season.lots import Lots
+from schedgen.planning.season.seating import booked
 from schedgen.planning.seating import book
 from schedgen.rules.crew import crew_violations
 from schedgen.rules.duties import StandardRules
 from schedgen.rules.flying import flying_violations
 from schedgen.rules.legality import violations
-from schedgen.rules.profit import accounts
+from schedgen.rules.profit import accounts, carried
+from schedgen.rules.season import season_violations
+from schedgen.rules.stranding import stranded
 from schedgen.rules.violation import Violation
 from schedgen.solver.deadline import Deadline
 
-VIOLATION_COLUMNS = ("rule", "day", "flight", "tail", "message", "place")
+VIOLATION_COLUMNS = ("rule", "day", "flight", "tail", "message", "place", "date")
 
 
 def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     """Value the schedule's planning week as `solve` values its own plans, and list each rule that it breaks.
 
-    An instance with no demand has only the rules of flying checked, on all dates.
+    A schedule of several weeks in the instance's season is valued for all of that. An instance with no demand has only
+    the rules of flying checked, on all dates.
     """
+    if instance.season and is_seasonal(instance, schedule.flights):
+        return evaluate_season(instance, instance.season, schedule)
     instance, notes = instance.with_aircraft(schedule.missing), list[str]()
     of_crew = crew_violations(instance, schedule, StandardRules(instance)) if schedule.rosters else []
     if instance.markets:
@@ -52,7 +63,44 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
         "warnings": [*instance.notes, *schedule.notes, *notes],
         "days": {WEEKDAYS[day]: schedule_figures(instance, schedule, [day]) for day in days},
     }
-    return Evaluation(profit=summary["profit"], summary=summary, schedule=schedule, _tables=tables)
+    side = Side([(instance, schedule)], list(range(len(instance.markets))), carried(instance, schedule))
+    return Evaluation(profit=summary["profit"], summary=summary, schedule=schedule, _tables=tables, _side=side)
+
+
+def evaluate_season(instance: Instance, season: Season, schedule: Schedule) -> Evaluation:
+    """A schedule of one week is flown in every week. Loads that a dated one gives must all have seats home."""
+    instance, broken = instance.with_aircraft(schedule.missing), list[Violation]()
+    if is_seasonal(instance, schedule.flights):
+        dated = {date: own for date, own in by_date(instance, schedule.flights).items() if date in season}
+        given = Schedule(tuple(flight for own in dated.values() for flight in own))
+        broken += [violation for violation in flying_violations(instance, given) if violation.rule == "seats"]
+        broken += () if schedule.unloaded else stranded(instance, season, given)
+        broken += crew_violations(instance, schedule, StandardRules(instance)) if schedule.rosters else ()
+        outside = len(schedule.flights) - len(given.flights)
+        notes = [f"{outside:,} flights outside the season are left out"] * bool(outside)
+    else:
+        dated, notes = repeated(instance, season, schedule.flights), ["a schedule of one week is flown in every week"]
+    days = Days(instance, season)
+    flights = booked(days, Lots(days, season), {days.number(date): own for date, own in dated.items()})
+    valued = value_season(instance, season, replace(schedule, flights=tuple(flights)))
+    tables = valued.tables()
+    listed, tables["violations"] = violations_table([*broken, *season_violations(*valued[:4])])
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "currency": instance.settings.currency,
+        "violations": listed,
+        "warnings": [
+            *instance.notes,
+            *schedule.notes,
+            *notes,
+            *["in a season, passengers fly direct"] * bool(instance.via),
+        ],
+        **valued.figures,
+    }
+    side = Side([part[1:] for part in valued.parts], [stay.row for stay in season.stays], valued.books.carried)
+    return Evaluation(
+        profit=summary["profit"], summary=summary, schedule=valued.schedule.unbooked(), _tables=tables, _side=side
+    )
 
 
 def plan_tables(brief: Brief, schedule: Schedule) -> tuple[dict[str, PlanTable], list[str]]:
@@ -76,5 +124,11 @@ def violations_table(broken: list[Violation]) -> tuple[list[dict[str, Any]], Pla
 def _described(violation: Violation) -> dict[str, Any]:
     flight = violation.flight
     about = (WEEKDAYS[flight.day], flight.number, flight.tail) if flight else (None, None, None)
-    values = violation.rule, *about, violation.message, (flight and flight.place) or None
+    values = (
+        violation.rule,
+        *about,
+        violation.message,
+        (flight and flight.place) or None,
+        violation.date and str(violation.date),
+    )
     return dict(zip(VIOLATION_COLUMNS, values, strict=True)) | {"text": str(violation)}

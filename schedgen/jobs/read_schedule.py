@@ -1,15 +1,19 @@
 """Read a schedule as planners keep it."""
 
+import datetime as dt
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from schedgen.domain.calendar import flying_dates, in_planning_week, with_days
+from schedgen.domain.calendar import flying_dates, in_planning_week, is_seasonal, with_days
+from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import UNKNOWN, Flight, Listed, Schedule
+from schedgen.domain.season import monday_of
 from schedgen.formats.schedule import read_listing
 from schedgen.planning.fleeting import give_tails
+from schedgen.planning.queueing import Fleeted
 
 
 def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week: bool = False) -> Schedule:
@@ -17,10 +21,21 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
 
     With `one_week`, only the planning week is read; if that has no flights, another week is moved there.
     """
-    listed, rest = read_listing(Path(path), instance)
+    return _completed(Path(path), instance, *read_listing(Path(path), instance), one_week=one_week)
+
+
+def read_for_valuing(path: Path, instance: Instance) -> Schedule:
+    """Only as much as `evaluate` looks at, so that other weeks neither need aircraft nor take them."""
+    listed, rest = read_listing(path, instance)
+    whole = not instance.markets or is_seasonal(instance, [entry.flight for entry in listed])
+    return _completed(path, instance, listed, rest, one_week=not whole)
+
+
+def _completed(path: Path, instance: Instance, listed: list[Listed], rest: Schedule, *, one_week: bool) -> Schedule:
     flights, notes, missing = with_days(instance, [entry.flight for entry in listed]), list[str](), list(rest.missing)
     chosen, week_notes = in_planning_week(instance, flights)
-    if one_week or not week_notes:
+    in_week = one_week or not week_notes
+    if in_week:
         moved = {(flights[n].number, flights[n].departure): flight.departure for n, flight in chosen.items()}
         listed = [_moved(listed[number], flight, moved) for number, flight in chosen.items()]
         flights, notes = list(chosen.values()), week_notes
@@ -28,7 +43,11 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
     if untailed := sum(not flight.tail for flight in flights):
         dated = zip(listed, flying_dates(instance, flights), strict=True)
         days = [replace(entry, flight=replace(entry.flight, day=date.weekday())) for entry, date in dated]
-        tailed, missing = give_tails(instance, days, in_week=one_week or not week_notes)
+        tailed, missing = (
+            _tails_by_week(instance, days)
+            if instance.routes and not in_week
+            else give_tails(instance, days, in_week=in_week)
+        )
         flights = [replace(flight, tail=own.tail) for flight, own in zip(flights, tailed, strict=True)]
         lacking = f"; the fleet lacks {len(missing)} aircraft for them" if missing else ""
         notes.append(f"{untailed:,} flights had no tail, and are given one{lacking}")
@@ -45,8 +64,26 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
         cancelled=tuple(_loaded(instance, flight) for flight in with_days(instance, rest.cancelled)),
         missing=tuple(missing),
         unloaded=sum(flight.passengers == UNKNOWN and not flight.is_ferry for flight in flights),
-        notes=(*rest.notes, *(f"{Path(path).name}: {note}" for note in notes)),
+        notes=(*rest.notes, *(f"{path.name}: {note}" for note in notes)),
     )
+
+
+def _tails_by_week(instance: Instance, listed: list[Listed]) -> Fleeted:
+    """Each week of a charter schedule gets daily rotations of its own, from the bases that earlier weeks chose."""
+    flights, weeks, missing = [entry.flight for entry in listed], defaultdict(list), dict[str, Aircraft]()
+    for number, date in enumerate(flying_dates(instance, flights)):
+        weeks[monday_of(date)].append(number)
+    for monday, numbers in sorted(weeks.items()):
+        week = instance.during([monday + dt.timedelta(day) for day in range(7)])
+        tailed, lacking = give_tails(week, [listed[number] for number in numbers], in_week=True)
+        names = {own.tail: f"{own.tail} {own.type} {own.base or ''}".strip() for own in lacking}
+        missing |= {names[own.tail]: replace(own, tail=names[own.tail]) for own in lacking}
+        for number, flight in zip(numbers, tailed, strict=True):
+            flights[number] = replace(flight, tail=names.get(flight.tail, flight.tail))
+        first = {tail: line[0].origin for tail, line in Schedule(tuple(tailed)).lines().items()}
+        free = (own for own in instance.fleet.values() if own.base is None and not instance.settings.reposition)
+        instance = instance.with_aircraft(replace(own, base=first.get(own.tail)) for own in free)
+    return Fleeted(flights, list(missing.values()))
 
 
 def _moved(entry: Listed, flight: Flight, departures: dict[tuple[str, int], int]) -> Listed:

@@ -16,6 +16,7 @@ from schedgen.domain.parties import with_parties
 from schedgen.domain.policy import DEFAULT_MAX_DELAY, Costs, Policy
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation, home_zone
+from schedgen.domain.stretch import Stretch, as_it_stands, stretch_of
 from schedgen.formats.moments import moment_order, moment_text, parse_moment
 from schedgen.formats.plan import PlanTable
 from schedgen.jobs.recovery_summary import check_recoverable, describe, figures, verified, warnings
@@ -79,7 +80,12 @@ def recover(  # noqa: PLR0913
         policy = replace(policy, crew_rules=rules, nameless_rules=type(rules) is StandardRules, sequential=sequential)
     effort = Effort(method, gap, seed)
     check_recoverable(schedule)
-    schedule, history = schedule.as_plan(), History()
+    times = [_minute(name, given, instance, schedule) for name, given in (("now", now), ("until", until))]
+    stretch, history = Stretch(schedule.as_plan()), History()
+    if known := [at for at in (*times, *(d.start for d in disruptions)) if at is not None]:
+        last = max([*known, *(d.end for d in (*disruptions, *schedule.disruptions))])
+        instance, stretch = as_it_stands(instance, min(known)), stretch_of(instance, stretch.near, min(known), last)
+    schedule, policy = stretch.near, replace(policy, same_tail=same_tail or stretch.goes_on)
     if rebook and (schedule.parties or instance.markets):
         schedule = with_parties(instance, schedule)
         policy = replace(
@@ -87,7 +93,6 @@ def recover(  # noqa: PLR0913
         )
     elif extra_flights:
         raise InputError("extra flights: they are for rebooked passengers; give the schedule itineraries")
-    times = (_minute(name, given, instance, schedule) for name, given in (("now", now), ("until", until)))
 
     def changed(cost: float, bound: float) -> None:
         history.add(time.monotonic() - start, cost, bound)
@@ -110,8 +115,8 @@ def recover(  # noqa: PLR0913
     schedules = [repair.schedule for repair in (main, *repairs[: len(others)]) if repair]
     schedules.sort(key=lambda candidate: damage(situation, candidate).cost)
     status: Status = "interrupted" if deadline.stop.is_set() else "optimal" if main.settled else ended
-    summary, tables = describe(main, schedules[0])
-    chosen = _alternatives(main, schedules, summary) if alternatives else {}
+    summary, tables = describe(main, schedules[0], stretch)
+    chosen = _alternatives(main, schedules, summary, stretch) if alternatives else {}
     if frontier:
         points = [(repair.situation, repair.schedule, repair.bound) for repair in repairs[len(others) :] if repair]
         summary["frontier"] = [_point(*point) for point in (*points, (situation, schedules[0], main.bound))]
@@ -126,17 +131,15 @@ def recover(  # noqa: PLR0913
         "warnings": notes,
         "seconds": round(time.monotonic() - start, 2),
     }
-    result = _recovery(status, summary, tables, schedules[0], chosen)
-    shown = {"cheapest": result, **chosen}
-    pages = {
-        "report.html": lambda: recovery_page(
-            situation, {n: (r.schedule, r.summary) for n, r in shown.items()}, history.steps
-        )
-    }
+    result = _recovery(status, summary, tables, stretch.whole(schedules[0]), {n: own for n, (_, own) in chosen.items()})
+    shown = {name: (near, own.summary) for name, (near, own) in {"cheapest": (schedules[0], result), **chosen}.items()}
+    pages = {"report.html": lambda: recovery_page(situation, shown, history.steps)}
     return replace(result, _documents=pages)
 
 
-def _alternatives(main: Repair, schedules: list[Schedule], summary: dict[str, Any]) -> dict[str, Recovery]:
+def _alternatives(
+    main: Repair, schedules: list[Schedule], summary: dict[str, Any], stretch: Stretch
+) -> dict[str, tuple[Schedule, Recovery]]:
     """For each measure, the cheapest of the schedules that are best at it. One that is listed already is only named."""
     found = [(schedule, damage(main.situation, schedule)) for schedule in schedules]
     listed, chosen = {"cheapest": schedules[0]}, {}
@@ -144,10 +147,11 @@ def _alternatives(main: Repair, schedules: list[Schedule], summary: dict[str, An
     for name, (measure, _) in PRIORITIES.items():
         schedule = min(found, key=lambda entry: (len(entry[1].missed), entry[1].counts[measure]))[0]
         same = next((other for other, known in listed.items() if known is schedule), None)
-        own, tables = describe(main, schedule)
+        own, tables = describe(main, schedule, stretch)
         summary["alternatives"].append({"name": name, "same_as": same, **_compared(own)})
         if same is None:
-            listed[name], chosen[name] = schedule, _recovery("alternative", own, tables, schedule, {})
+            listed[name] = schedule
+            chosen[name] = schedule, _recovery("alternative", own, tables, stretch.whole(schedule), {})
     return chosen
 
 

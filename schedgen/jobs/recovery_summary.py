@@ -8,6 +8,7 @@ from schedgen.domain.disruption import OF_FLIGHTS, OF_TAILS
 from schedgen.domain.errors import InputError
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
+from schedgen.domain.stretch import Stretch
 from schedgen.formats.moments import moment_text
 from schedgen.formats.plan import FORMAT_VERSION, PlanTable
 from schedgen.formats.recovery import schedule_tables
@@ -76,7 +77,7 @@ def figures(situation: Situation, schedule: Schedule, bound: float) -> dict[str,
     }
 
 
-def describe(main: Repair, schedule: Schedule) -> tuple[dict[str, Any], dict[str, PlanTable]]:
+def describe(main: Repair, schedule: Schedule, stretch: Stretch) -> tuple[dict[str, Any], dict[str, PlanTable]]:
     """The summary and tables of one schedule for the main repair's situation."""
     situation, actions = main.situation, list_actions(main.situation, schedule)
     baseline = figures(situation, main.do_nothing, 0.0)
@@ -91,7 +92,7 @@ def describe(main: Repair, schedule: Schedule) -> tuple[dict[str, Any], dict[str
         "actions": [action.text for action in actions],
     }
     listed: list[tuple[object, ...]] = [(moment_text(a.time, situation.zone), a.kind, a.tail, a.text) for a in actions]
-    return summary, schedule_tables(situation, schedule) | {"actions": PlanTable(ACTION_COLUMNS, listed)}
+    return summary, schedule_tables(situation, stretch.whole(schedule)) | {"actions": PlanTable(ACTION_COLUMNS, listed)}
 
 
 def warnings(situation: Situation) -> Iterator[str]:

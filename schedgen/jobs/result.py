@@ -12,6 +12,7 @@ from schedgen.domain.schedule import Schedule
 from schedgen.formats.csv_file import csv_text
 from schedgen.formats.output import SUMMARY, replace_results
 from schedgen.formats.plan import PlanTable
+from schedgen.jobs.differences import Side
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,6 +22,8 @@ Files: TypeAlias = Mapping[str, Callable[[], bytes]]
 """Made only when they are written."""
 
 PLAN_FILES = (SUMMARY, "flights.csv", "passengers.csv", "markets.csv", "plan.xlsx", "report.html")
+SEASON_FILES = (*PLAN_FILES[:4], "series.csv", "weeks.csv", "season.ssim", "report.html")
+SWEEP_FILES = (SUMMARY, "ranking.csv", "report.html")
 RECOVERY_FILES = (SUMMARY, "flights.csv", "actions.csv", "checks.csv", "in_force.csv", "report.html")
 ROSTER_FILES = (SUMMARY, "flights.csv", "rosters.csv", "violations.csv", "checks.csv", "in_force.csv", "report.html")
 
@@ -106,8 +109,32 @@ class Result(Booked, Searched):
 
 
 @dataclass(frozen=True, kw_only=True)
+class SeasonResult(Booked, Searched):
+    """A plan for a season."""
+
+    _written: Callable[[], None] = field(repr=False)
+
+    @property
+    def weeks(self) -> "pd.DataFrame":
+        """A row for each week."""
+        return self._frame("weeks")
+
+    @property
+    def series(self) -> "pd.DataFrame":
+        """A row for each run of weeks in which a flight stays the same."""
+        return self._frame("series")
+
+    def write(self, folder: str | os.PathLike[str]) -> None:
+        """Write the files. The saved parts of a run that came to its end are then removed."""
+        super().write(folder)
+        self._written()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Evaluation(Booked):
     """Any schedule, valued and checked."""
+
+    _side: Side = field(repr=False)
 
     @property
     def violations(self) -> "pd.DataFrame":
@@ -135,6 +162,16 @@ class Comparison(Output):
     def flight_differences(self) -> "pd.DataFrame":
         """A row for each day and leg whose profit differs."""
         return self._frame("flight_differences")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sweep(Output):
+    """Ranked scenarios. Each one's plan is written to a folder of its own."""
+
+    @property
+    def ranking(self) -> "pd.DataFrame":
+        """A row for each scenario, the best first."""
+        return self._frame("ranking")
 
 
 @dataclass(frozen=True, kw_only=True)

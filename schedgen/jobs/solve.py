@@ -12,7 +12,6 @@ from schedgen.domain.schedule import Schedule
 from schedgen.domain.steering import Start
 from schedgen.formats.plan import FORMAT_VERSION
 from schedgen.formats.plan_workbook import plan_workbook
-from schedgen.jobs.cache import cache_folder
 from schedgen.jobs.evaluate import plan_tables
 from schedgen.jobs.plan_summary import summarise
 from schedgen.jobs.result import Result, Status
@@ -26,6 +25,7 @@ from schedgen.planning.week import Week, plan_week
 from schedgen.rules.legality import violations
 from schedgen.rules.limits import conflicts
 from schedgen.rules.profit import accounts
+from schedgen.solver.cache import cache_folder
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
 from schedgen.solver.progress import History, Progress
 from schedgen.views.conflicts import with_rivals
@@ -57,7 +57,6 @@ def solve(  # noqa: PLR0913
     seeded disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit or the
     bound changes. Raises InfeasibleError if it has no plan that meets the hard limits.
     """
-    began = time.monotonic()
     options = Options(time_limit=time_limit, gap=gap, workers=workers, seed=seed, without=without)
     if not 0 <= stress <= MOST_STRESS:
         raise InputError(f"stress: give a number of disruptions from 0 to {MOST_STRESS}")
@@ -68,8 +67,19 @@ def solve(  # noqa: PLR0913
     start = start and replace(start, flights=tuple(in_planning_week(instance, start.flights)[0].values()))
     brief = Brief(instance, Start(start, change_cost) if start else None)
     deadline = Deadline(options.end())
-    planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, time_limit / 2), deadline.stop)
-    history = History()
+    return plan_instance(brief, options, deadline, stress, progress)
+
+
+def plan_instance(
+    brief: Brief,
+    options: Options,
+    deadline: Deadline,
+    stress: int = 0,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """The same, within a deadline."""
+    began, instance, history = time.monotonic(), brief.instance, History()
+    planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, options.time_limit / 2), deadline.stop)
 
     def changed(step: Progress) -> None:
         if not step.short:
@@ -91,7 +101,9 @@ def solve(  # noqa: PLR0913
         if stress:
             figures["stress"], tables["stress"] = stress_test(instance, schedule, stress, options, deadline)
     interrupted = deadline.stop.is_set() or week.crashed
-    status: Status = "interrupted" if interrupted else "optimal" if week.settled or figures["gap"] <= gap else ended
+    status: Status = (
+        "interrupted" if interrupted else "optimal" if week.settled or figures["gap"] <= options.gap else ended
+    )
     summary = {
         "format_version": FORMAT_VERSION,
         "status": status,
@@ -100,7 +112,7 @@ def solve(  # noqa: PLR0913
         "seconds": round(time.monotonic() - began, 2),
         "warnings": [
             *instance.notes,
-            *(start.notes if start else ()),
+            *(brief.start.schedule.notes if brief.start else ()),
             *outdone,
             *unreachable,
             *_warnings(instance, week),

@@ -92,7 +92,7 @@ def routes_of(brief: Brief, days: Collection[int], spill_price: float = 0.0) -> 
     fares = defaultdict[tuple[int, str, str], list[Fare]](list)
     for index, market in enumerate(brief.instance.markets):
         if market.day in days and market.passengers:
-            fares[market.day, *market.route] += _fares(brief, index, market, spill_price)
+            fares[market.day, *market.route] += fares_of(brief, index, market, spill_price)
     return [Route(*key, tuple(sorted(fares[key], key=lambda fare: -fare.worth))) for key in sorted(fares)]
 
 
@@ -103,7 +103,7 @@ def stopovers(brief: Brief, route: Route) -> list[str]:
     return sorted(feeds | {a for pair in via if route.abroad in pair for a in pair if a != route.abroad})
 
 
-def _fares(brief: Brief, index: int, market: Market, spill_price: float) -> Iterator[Fare]:
+def fares_of(brief: Brief, index: int, market: Market, spill_price: float) -> Iterator[Fare]:
     """Cut the market wherever the next passenger spilled costs more than the last."""
     steps, free_sale = brief.instance.settings.spill_penalty, market.passengers - market.contracted
     starts = [free_sale - (-n * market.contracted // len(steps)) for n in range(len(steps))]

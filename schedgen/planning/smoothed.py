@@ -41,7 +41,7 @@ class Buyers:
 
     def __init__(self, problem: Problem) -> None:
         arcs: list[tuple[int, int, int, int, float]] = []
-        self.at, nodes = np.zeros(len(problem.routes), dtype=int), 0
+        self.at, nodes, levels = np.zeros(len(problem.routes), dtype=int), 0, list[int]()
         for number, route in enumerate(problem.routes):
             offers = [(offer, problem.offers[offer]) for offer in problem.offers_of[number]]
             stride, self.at[number] = min((offer.seats for _, offer in offers), default=1), nodes
@@ -57,28 +57,30 @@ class Buyers:
                         (seated // stride, known[seated], known[after], index, earnings[after] - earnings[seated])
                     )
             nodes += len(known)
+            levels += known
+        self.seated: Ints = np.array(levels, dtype=int)
         table = np.array(sorted(arcs), dtype=float).reshape(-1, 5)
-        depth, self._tail, self._head, self._offer = table[:, :4].astype(int).T
+        depth, self.tail, self.head, self.offer = table[:, :4].astype(int).T
         self._earned, self._nodes, self._offers = table[:, 4], nodes, len(problem.offers)
-        self._layers = [
-            _Layer(slice(*ends), *np.unique(self._tail[slice(*ends)], return_index=True, return_inverse=True))
+        self.layers = [
+            _Layer(slice(*ends), *np.unique(self.tail[slice(*ends)], return_index=True, return_inverse=True))
             for ends in pairwise([*np.unique(depth, return_index=True)[1].tolist(), len(depth)])
         ]
 
     def demand(self, prices: Floats, temperature: float) -> tuple[float, Floats]:
         """The routes' surplus, and how many of each offer they buy."""
-        ahead, weights = np.zeros(self._nodes), (self._earned - prices[self._offer]) / temperature
-        for arcs, nodes, starts, which in reversed(self._layers):
-            ahead[nodes], weights[arcs] = _soft_best(weights[arcs] + ahead[self._head[arcs]], starts, which)
+        ahead, weights = np.zeros(self._nodes), (self._earned - prices[self.offer]) / temperature
+        for arcs, nodes, starts, which in reversed(self.layers):
+            ahead[nodes], weights[arcs] = soft_best(weights[arcs] + ahead[self.head[arcs]], starts, which)
         visits = np.bincount(self.at, minlength=self._nodes).astype(float)
-        for layer in self._layers:
-            weights[layer.arcs] *= visits[self._tail[layer.arcs]]
-            visits += np.bincount(self._head[layer.arcs], weights[layer.arcs], self._nodes)
-        return temperature * float(ahead[self.at].sum()), np.bincount(self._offer, weights, self._offers).astype(float)
+        for layer in self.layers:
+            weights[layer.arcs] *= visits[self.tail[layer.arcs]]
+            visits += np.bincount(self.head[layer.arcs], weights[layer.arcs], self._nodes)
+        return temperature * float(ahead[self.at].sum()), np.bincount(self.offer, weights, self._offers).astype(float)
 
     def take(self, route: int, offer: int) -> None:
         """Let a route have an offer for nothing."""
-        heads = self._head[(self._tail == self.at[route]) & (self._offer == offer)]
+        heads = self.head[(self.tail == self.at[route]) & (self.offer == offer)]
         self.at[route] = heads[0] if len(heads) else self.at[route]
 
 
@@ -116,7 +118,7 @@ class SmoothedDual:
         def value_and_gradient(scaled: Floats) -> tuple[float, Floats]:
             prices = np.append(0.0, scaled * temperature)
             surplus, bought = self.buyers.demand(prices[1:], temperature)
-            soft, shares = _soft_best((sum(prices[column] for column in offered) - cost) / temperature, starts, which)
+            soft, shares = soft_best((sum(prices[column] for column in offered) - cost) / temperature, starts, which)
             self.group_worth[present] = soft * temperature
             fleet, self.staffed = self.staffing(self.group_worth, temperature)
             self.value, self.flown = surplus + fleet, shares * self.staffed[present][which]
@@ -160,7 +162,7 @@ def _thread_pools() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _soft_best(values: Floats, starts: Ints, which: Ints) -> tuple[Floats, Floats]:
+def soft_best(values: Floats, starts: Ints, which: Ints) -> tuple[Floats, Floats]:
     """For each run of values, with zero as one more choice: the soft maximum, and each value's share."""
     if not len(values):
         return values, values

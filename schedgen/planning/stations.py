@@ -140,7 +140,7 @@ def find_stations(instance: Instance) -> Stations | None:
         if aircraft.base is None or aircraft.positioning:
             checks = tuple(replace(check, tail="") for check in instance.checks if check.tail == aircraft.tail)
             alike[replace(aircraft, tail="", counters=Counters()), checks].append(aircraft.tail)
-    homes = sorted(code for code, airport in instance.airports.items() if airport.is_home)
+    homes = sorted(code for code, airport in instance.airports.items() if airport.is_home and airport.may_be_base)
     kins = []
     for (aircraft, checks), tails in alike.items():
         hangars = [home for home in homes if any(check.airport == home for check in checks)]

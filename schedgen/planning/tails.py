@@ -6,14 +6,15 @@ from itertools import pairwise
 
 from schedgen.planning.brief import Brief
 from schedgen.planning.lines import Line, lines_in
-from schedgen.planning.stations import Stations
+from schedgen.planning.stations import Deployment, Stations
 
 
 def assign_tails(brief: Brief, stations: Stations | None, lines: Sequence[Line]) -> Iterator[Line]:
     """The lines with one tail each: where it can be, the one that flies most of its legs in the starting schedule."""
     before = lines_in(brief.start.schedule) if brief.start else ()
     legs_before = {(line.tails[0], line.day): Counter(pairwise(line.stops)) for line in before}
-    places = _first_places(stations, lines, before) if stations else {}
+    deployment = stations and stations.least(Counter(line.move for line in lines if line.move))
+    places = places_in(stations, deployment, before) if stations and deployment else {}
     for day in sorted({line.day for line in lines}):
         waiting = dict(enumerate(line for line in lines if line.day == day))
         choices = sorted(
@@ -31,11 +32,11 @@ def assign_tails(brief: Brief, stations: Stations | None, lines: Sequence[Line])
                 yield line._replace(tails=(tail,))
 
 
-def _first_places(stations: Stations, lines: Sequence[Line], before: Sequence[Line]) -> dict[str, str]:
-    deployment = stations.least(Counter(line.move for line in lines if line.move))
+def places_in(stations: Stations, deployment: Deployment, before: Sequence[Line]) -> dict[str, str]:
+    """Each deployed tail's first base: where it can be, the one that it starts from in those lines."""
     started = {line.tails[0]: line.stops[0] for line in sorted(before, key=lambda line: -line.day)}
     needed = defaultdict(list)
-    for kin, base in sorted(deployment.based.elements()) if deployment else ():
+    for kin, base in sorted(deployment.based.elements()):
         needed[kin].append(base)
     places = {}
     for kin, bases in needed.items():

@@ -26,7 +26,13 @@ PASSES = 2
 
 
 def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line]) -> Schedule:
-    """The timed, numbered and booked schedule. Lines that come with times keep what those times make possible."""
+    """The timed, numbered and booked schedule."""
+    flights = _number(brief, book(brief, timed_flights(brief, stations, lines), Deadline(math.inf)))
+    return Schedule(tuple(sorted(flights, key=_in_order)), brief.instance.checks)
+
+
+def timed_flights(brief: Brief, stations: Stations | None, lines: Sequence[Line]) -> list[Flight]:
+    """The lines with tails and times. Those that come with times keep what those times make possible."""
     lines = sorted(
         assign_tails(brief, stations, lines), key=lambda line: -len(line.stops)
     )  # the fullest have least room
@@ -35,12 +41,12 @@ def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line
     for line in lines:
         timers[line.day].place(line)
 
-    def booked() -> list[Flight]:
-        flights = (flight for timer in timers.values() for flight in timer.flights())
-        return book(brief, sorted(flights, key=lambda f: (f.day, f.tail, f.departure)), Deadline(math.inf))
+    def placed() -> list[Flight]:
+        return sorted((flight for timer in timers.values() for flight in timer.flights()), key=_in_order)
 
     tied = sorted({line.day for line in lines if line.departures})
-    sold = [flights for _, flights in Schedule(tuple(booked())).journeys() if len(flights) > 1] if tied else []
+    booked = Schedule(tuple(book(brief, placed(), Deadline(math.inf))) if tied else ())
+    sold = [flights for _, flights in booked.journeys() if len(flights) > 1]
     for day in tied:
         own, connections = [line for line in lines if line.day == day], [(a, b) for a, b in sold if a.day == day]
         timers[day].hold(connections)
@@ -49,8 +55,11 @@ def build_schedule(brief: Brief, stations: Stations | None, lines: Sequence[Line
                 timers[day].place(line)
         for line in own * PASSES:
             timers[day].retime(line)
-    flights = sorted(_number(brief, booked()), key=lambda flight: (flight.day, flight.tail, flight.departure))
-    return Schedule(tuple(flights), brief.instance.checks)
+    return placed()
+
+
+def _in_order(flight: Flight) -> tuple[int, str, int]:
+    return flight.day, flight.tail, flight.departure
 
 
 def _into_daylight(

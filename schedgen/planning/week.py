@@ -3,8 +3,10 @@
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from schedgen.domain.errors import InputError
+from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.planning.board import Board
 from schedgen.planning.coupled import CoupledWeek
@@ -43,17 +45,40 @@ class Week:
 def plan_week(setup: Setup, deadline: Deadline, report: Callable[[Progress], None]) -> Week:
     """Search until all is proved or time is up. If the best plan misses a hard limit, raise the stake and go on."""
     brief = setup.brief
-    if not brief.instance.markets:
+    check_demand(brief.instance)
+    board, crashed, independent, extra = search_week(
+        setup, lines_in(brief.start.schedule) if brief.start else (), deadline, report
+    )
+    if board.takings.short and board.bound >= brief.floor and not (deadline.passed or crashed):
+        setup = setup._replace(brief=replace(brief, strict=True))
+        board, crashed, independent, extra = search_week(setup, board.lines, deadline, report)
+    day_bounds = {part.task.days[0]: part.standing.bound for part in board.parts if independent}
+    records = [(part.task.days, part.statistics) for part in board.parts] + [((), record) for record in extra]
+    schedule = build_schedule(setup.brief, find_stations(brief.instance), board.lines)
+    return Week(schedule, board.takings, board.bound, board.settled, crashed, day_bounds, records)
+
+
+def check_demand(instance: Instance) -> None:
+    """Raise InputError unless there is a week to plan."""
+    if not instance.markets and instance.routes:
+        raise InputError("demand: every row has a date, so there is no standard week; plan it as a season")
+    if not instance.markets:
         raise InputError("demand: no markets; add a demand table with day, origin, destination, passengers, revenue")
-    week, lines = _search(setup, lines_in(brief.start.schedule) if brief.start else (), deadline, report)
-    if week.takings.short and week.bound >= brief.floor and not (deadline.passed or week.crashed):
-        week, lines = _search(setup._replace(brief=replace(brief, strict=True)), lines, deadline, report)
-    return week
 
 
-def _search(
+class Searched(NamedTuple):
+    """`records` are of the work that was on no single part."""
+
+    board: Board
+    crashed: bool
+    independent: bool
+    records: list[Statistics]
+
+
+def search_week(
     setup: Setup, seeds: tuple[Line, ...], deadline: Deadline, report: Callable[[Progress], None]
-) -> tuple[Week, tuple[Line, ...]]:
+) -> Searched:
+    """One search, from those lines."""
     brief, instance, crashed = setup.brief, setup.brief.instance, False
     stations, max_spill = find_stations(instance), instance.settings.max_total_spill
     independent = stations is None and (max_spill is None or len(brief.days) == 1)
@@ -71,8 +96,4 @@ def _search(
                 coupled.plan(seeds)
         except BrokenExecutor:
             crashed = True
-    day_bounds = {part.task.days[0]: part.standing.bound for part in board.parts if independent}
-    records = [(part.task.days, part.statistics) for part in board.parts]
-    records += [((), record) for record in coupled.records]
-    schedule = build_schedule(brief, stations, board.lines)
-    return Week(schedule, board.takings, board.bound, board.settled, crashed, day_bounds, records), board.lines
+    return Searched(board, crashed, independent, coupled.records)

@@ -1,5 +1,6 @@
 """A broken rule."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 from schedgen.domain.clock import WEEKDAYS
@@ -13,7 +14,9 @@ class Violation:
     rule: str
     message: str
     flight: Flight | None = None
+    date: dt.date | None = None
+    """In a season."""
 
     def __str__(self) -> str:
-        flight = self.flight
-        return f"{WEEKDAYS[flight.day]} {flight.number} ({flight.tail}): {self.message}" if flight else self.message
+        flight, date = self.flight, f"{self.date} " if self.date else ""
+        return date + (f"{WEEKDAYS[flight.day]} {flight.number} ({flight.tail}): " if flight else "") + self.message

@@ -31,16 +31,21 @@ class Workers:
     loky starts fresh interpreters without importing the caller's script, so that needs no `__main__` guard.
     """
 
-    def __init__(self, count: int, stop: threading.Event, receive: Callable[[Any], None]) -> None:
+    def __init__(self, count: int, stop: threading.Event, receive: Callable[[Any], None] = lambda _: None) -> None:
         self.count = count
         self._own = Channel(stop, receive)
         self._pool: Any = None
-        if count > 1:
+        self.restart()
+
+    def restart(self) -> None:
+        """Start new processes in place of any that there are."""
+        self.__exit__()
+        if self.count > 1:
             context = loky.backend.get_context("loky")
             self._messages = context.SimpleQueue()
             self._stop_reader, self._stop_writer = context.Pipe(duplex=False)
             self._pool = loky.ProcessPoolExecutor(
-                count,
+                self.count,
                 context=context,
                 initializer=_start_worker,
                 initargs=(self._stop_reader, self._messages),
@@ -60,7 +65,10 @@ class Workers:
         """Start a task."""
         future: Future[T] = Future()
         if self._pool is None:
-            future.set_result(task(self._own, *arguments))
+            try:
+                future.set_result(task(self._own, *arguments))
+            except Exception as error:
+                future.set_exception(error)
         else:
             with _deaf_to_interrupts():
                 future = self._pool.submit(_run_task, task, *arguments)

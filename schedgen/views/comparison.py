@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from schedgen.views.terminal import columns, money
+from schedgen.views.terminal import columns, money, period
 
 MOST_VIOLATIONS = 40
 LABELS = {
@@ -16,6 +16,7 @@ LABELS = {
     "aircraft_used": "Aircraft",
     "rented_days": "Rented days",
     "flights": "Flights",
+    "new_series": "New series",
     "block_hours": "Block hours",
     "load_factor": "Load factor",
 }
@@ -43,7 +44,7 @@ def verdict(summary: Mapping[str, Any]) -> str:
 
 def evaluation_text(summary: Mapping[str, Any], *, valued: bool) -> str:
     """What it earns, and what it breaks."""
-    head = f"Profit {money(summary, summary['profit'])} in the week of {summary['week_of']}"
+    head = f"Profit {money(summary, summary['profit'])} in {period(summary)}"
     figures = [head, "", columns(list(figure_rows([summary]))[1:]), ""] if valued else []
     return "\n".join([*figures, *_violations("The schedule", summary["violations"])])
 

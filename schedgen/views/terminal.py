@@ -16,24 +16,34 @@ STOPPED = {
 
 def plan_text(summary: Mapping[str, Any]) -> str:
     """The profit, what is proved, and a row for each day."""
-    if summary["gap"] == 0:
-        proof = "Proved optimal"
-    else:
-        verb = "earns" if summary["value"] == summary["profit"] else "is worth"
-        proof = f"{STOPPED[summary['status']]}: no plan {verb} more than {money(summary, math.ceil(summary['bound']))}"
     days = summary["days"] | ({"Week": summary} if len(summary["days"]) > 1 else {})
     rows: list[tuple[str, ...]] = [("", "profit", "gap", "flights", "aircraft", "rented", "carried", "spilled", "load")]
     for name, day in days.items():
         counts = (f"{day[key]:,}" for key in ("flights", "aircraft_days", "rented_days", "passengers", "spilled"))
-        rows.append((name, f"{day['profit']:,.0f}", _gap(day["gap"]), *counts, f"{day['load_factor']:.0%}"))
-    headline = f"Profit {money(summary, summary['profit'])} in the week of {summary['week_of']}"
+        rows.append((name, f"{day['profit']:,.0f}", gap_text(day["gap"]), *counts, f"{day['load_factor']:.0%}"))
+    headline = f"Profit {money(summary, summary['profit'])} in {period(summary)}"
     if summary["penalties"]:
         spilled = f"{summary['contracted_spilled']:,} contracted passengers"
         headline += f"\nPenalties of {money(summary, summary['penalties'])} for {spilled} left behind"
     if "changes" in summary:
         charged = f", charged {money(summary, summary['change_costs'])}" if summary["change_costs"] else ""
         headline += f"\nFlights added to the starting schedule or dropped from it: {summary['changes']}{charged}"
-    return f"{headline}\n{proof} ({summary['seconds']:.1f} s)\n\n{columns(rows)}\n"
+    return f"{headline}\n{proof(summary)} ({summary['seconds']:.1f} s)\n\n{columns(rows)}\n"
+
+
+def proof(summary: Mapping[str, Any]) -> str:
+    """What is proved of a plan."""
+    if summary["gap"] == 0:
+        return "Proved optimal"
+    verb = "earns" if summary["value"] == summary["profit"] else "is worth"
+    return f"{STOPPED[summary['status']]}: no plan {verb} more than {money(summary, math.ceil(summary['bound']))}"
+
+
+def period(summary: Mapping[str, Any]) -> str:
+    """The week or the season that a summary is of."""
+    if "first" in summary:
+        return f"the season from {summary['first']} to {summary['last']}"
+    return f"the week of {summary['week_of']}"
 
 
 def facets_text(cover: Cover, facets: Sequence[Inequality]) -> str:
@@ -54,7 +64,7 @@ def money(summary: Mapping[str, Any], amount: float) -> str:
     return f"{summary['currency']} {amount:,.0f}".lstrip()
 
 
-def _gap(gap: float | None) -> str:
+def gap_text(gap: float | None) -> str:
     """Rounded up, so that no more is claimed than is proved."""
     return f"{math.ceil(gap * 10_000) / 10_000:.2%}" if gap else "" if gap is None else "0"
 

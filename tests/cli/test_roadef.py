@@ -29,7 +29,8 @@ FILES = {
     "rotations": "\n".join(
         f"{n} 07/01/06 {tail}#1" for n, tail in zip((1, 2, 3, 4, 5, 9), [*"XXXYY", "Bus"], strict=True)
     ),
-    "itineraries": "1 A 300 8 1 07/01/06 B 2 07/01/06 B\n2 R 200 50 3 07/01/06 E\n3 A 100 100 4 07/01/06 E\n4 A 100 60 5 07/01/06 E",
+    "itineraries": "1 A 300 8 1 07/01/06 B 2 07/01/06 B\n2 R 200 50 3 07/01/06 E\n"
+    "3 A 100 100 4 07/01/06 E\n4 A 100 60 5 07/01/06 E",
     "position": "AAA X 0/10/90 1 Y 0/0/120 1 #",
     "alt_flights": "1 07/01/06 50",
     "alt_aircraft": "",
@@ -63,7 +64,8 @@ def test_the_cheapest_repair_is_written_and_scores_the_same(tmp_path):
 
 def test_each_part_of_the_cost(tmp_path):
     rotations = (
-        "2 AAA CCC 13:01 15:01 0 07/01/06 Y#1\n3 CCC AAA 15:31 17:31 0 07/01/06 Y#1\n4 AAA BBB 12:00 13:00 0 07/01/06 cancelled\n"
+        "2 AAA CCC 13:01 15:01 0 07/01/06 Y#1\n3 CCC AAA 15:31 17:31 0 07/01/06 Y#1\n"
+        "4 AAA BBB 12:00 13:00 0 07/01/06 cancelled\n"
         "5 BBB AAA 14:00 15:00 0 07/01/06 cancelled\n10 AAA BBB 17:01 18:02 0 07/01/06 X#1"
     )
     itineraries = (
@@ -86,7 +88,8 @@ def test_each_part_of_the_cost(tmp_path):
 
 def test_broken_rules_are_found(tmp_path):
     rotations = (
-        "2 AAA CCC 10:00 12:00 0 07/01/06 X#1\n3 CCC AAA 13:00 15:00 0 07/01/06 X#1\n4 AAA BBB 12:00 13:00 0 07/01/06 Y#1\n"
+        "2 AAA CCC 10:00 12:00 0 07/01/06 X#1\n3 CCC AAA 13:00 15:00 0 07/01/06 X#1\n"
+        "4 AAA BBB 12:00 13:00 0 07/01/06 Y#1\n"
         "5 BBB AAA 14:00 15:00 0 07/01/06 cancelled"
     )
     itineraries = (

@@ -2,7 +2,8 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from schedgen.domain.calendar import flying_dates
@@ -12,6 +13,7 @@ from schedgen.domain.schedule import Flight, Schedule
 from schedgen.rules.shares import flight_profits
 from schedgen.views.report.land import coastlines
 
+Parts = Sequence[tuple[Instance, Schedule]]
 MARGIN = 30
 """Degrees of land kept around the airports, so that the map fills any shape of window."""
 
@@ -109,3 +111,18 @@ def fleet_use(instance: Instance, schedule: Schedule, days: Iterable[int]) -> li
     return [
         {"name": name + ", rented" * rented, **row} for (rented, name), row in sorted(rows.items()) if row["available"]
     ]
+
+
+def busiest_week(summary: Mapping[str, Any]) -> str:
+    """The Monday of a season's week with most flights."""
+    return str(max(summary["weeks"], key=lambda week: week["flights"])["week_of"])
+
+
+def week_of(parts: Parts, monday: str) -> tuple[Instance, Schedule]:
+    """The parts of one week, as one."""
+    own = [part for part in parts if str(part[0].settings.week_of) == monday]
+    fleet = {
+        tail: replace(aircraft, days=frozenset(day for instance, _ in own for day in instance.fleet[tail].days))
+        for tail, aircraft in own[0][0].fleet.items()
+    }
+    return replace(own[0][0], fleet=fleet), Schedule(tuple(f for _, schedule in own for f in schedule.flights))

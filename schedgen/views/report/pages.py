@@ -11,12 +11,24 @@ from schedgen.domain.disruption import OF_FLIGHTS, OF_TAILS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation, home_zone
+from schedgen.rules.season import Dated
 from schedgen.rules.shares import market_profits
 from schedgen.views.actions import disruption_text
 from schedgen.views.comparison import figure_rows, verdict
-from schedgen.views.report.data import calendar, fleet_use, flight_bars, planned_bars, repaired_bars, route_map
+from schedgen.views.report.data import (
+    Parts,
+    busiest_week,
+    calendar,
+    fleet_use,
+    flight_bars,
+    planned_bars,
+    repaired_bars,
+    route_map,
+    week_of,
+)
 from schedgen.views.rosters import changed_rosters, member_rows
-from schedgen.views.terminal import STOPPED, money
+from schedgen.views.season import gain_text
+from schedgen.views.terminal import STOPPED, money, period
 
 Rows = Sequence[Mapping[str, Any]]
 Steps = Sequence[tuple[float, float, float]]
@@ -32,11 +44,28 @@ def plan_page(
     return _render("plan.html", summary, data, markets=sorted(rows, key=lambda row: -row["spilled"] * row["revenue"]))
 
 
-def comparison_page(
-    booked: Mapping[str, tuple[Instance, Schedule]], summary: Mapping[str, Any], tables: Mapping[str, Rows]
-) -> bytes:
+def season_page(parts: Sequence[Dated], summary: Mapping[str, Any], series: Rows, history: Steps) -> bytes:
+    """A season."""
+    week = busiest_week(summary)
+    data = _booked({"plan": week_of([part[1:] for part in parts], week)}) | {
+        "history": history,
+        "weeks": summary["weeks"],
+    }
+    return _render("season.html", summary, data, series=series, busiest=week, gain=gain_text(summary))
+
+
+def sweep_page(summary: Mapping[str, Any]) -> bytes:
+    """Ranked scenarios."""
+    solved = [row for row in summary["scenarios"] if row["rank"]]
+    given = next((row["value"] for row in solved if row["folder"].startswith("0-")), None)
+    return _render("sweep.html", summary, {"scenarios": solved, "given": given})
+
+
+def comparison_page(parts: Mapping[str, Parts], summary: Mapping[str, Any], tables: Mapping[str, Rows]) -> bytes:
     """Schedules side by side."""
-    data = _booked(booked) | {"differences": [own["market_differences"] for own in summary["schedules"][1:]]}
+    week = summary.get("week_of") or busiest_week(summary["schedules"][-1])
+    data = _booked({name: week_of(own, week) for name, own in parts.items()})
+    data["differences"] = [own["market_differences"] for own in summary["schedules"][1:]]
     rows = list(figure_rows(summary["schedules"]))
     return _render("comparison.html", summary, data, verdict=verdict(summary), figures=rows, **tables)
 
@@ -103,7 +132,7 @@ def _render(template: str, summary: Mapping[str, Any], data: Mapping[str, Any], 
     loader = jinja2.PackageLoader(__package__, "page")
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     pages.filters |= {"money": partial(money, summary), "whole": "{:,.0f}".format, "signed": "{:+,.0f}".format}
-    pages.globals |= {"weekdays": WEEKDAYS, "stopped": STOPPED, "plotly": _plotly()}
+    pages.globals |= {"weekdays": WEEKDAYS, "stopped": STOPPED, "period": period, "plotly": _plotly()}
     return (
         pages.get_template(template)
         .render(summary=summary, data={**data, "currency": summary["currency"]}, **more)

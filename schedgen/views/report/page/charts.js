@@ -45,3 +45,25 @@ function drawFrontier() {
     series("A position is missed, and charged", data.frontier.filter(point => point.missed), { color: RED, symbol: "x" }),
   ], { height: 300, showlegend: true, xaxis: { title: { text: "Hours" }, rangemode: "tozero" }, yaxis: { tickformat: ",.0f", rangemode: "tozero" } });
 }
+
+function drawWeeks() {
+  const x = data.weeks.map(week => week.week_of), column = key => data.weeks.map(week => week[key]);
+  const bars = (name, key, color) => ({ name, type: "bar", x, y: column(key), marker: { color } });
+  const line = (name, key) => ({ name, mode: "lines+markers", x, y: column(key), line: { color: ORANGE }, marker: { size: 5 } });
+  const layout = { height: 300, barmode: "stack", hovermode: "x unified", xaxis: { tickformat: "%e %b" }, yaxis: { tickformat: ",.0f" } };
+  draw("weeks", [bars("This plan", "profit", BLUE), line("One week, repeated", "repeated_profit")], layout);
+  draw("carried", [bars("Flown out", "passengers", BLUE), bars("Left behind", "spilled", GREY), line("Flown back", "passengers_back")], layout);
+}
+
+function drawRanking() {
+  const rows = data.scenarios, zero = data.given ?? 0, places = rows.map((_, row) => row);
+  draw("ranking", [{
+    type: "bar", orientation: "h", y: places, x: rows.map(row => row.value - zero),
+    marker: { color: rows.map(row => row.value >= zero ? BLUE : RED) }, hoverinfo: "text", hovertext: rows.map(row => money(row.value)),
+    error_x: { symmetric: false, array: rows.map(row => row.bound - row.value), arrayminus: rows.map(() => 0), color: INK, thickness: 1 },
+  }], {
+    height: 70 + 30 * rows.length, margin: { l: 10, r: 10, t: 5, b: 10 },
+    xaxis: { tickformat: ",.0f", zeroline: true, title: { text: `${plain(data.currency)} ${data.given === null ? "" : "against the instance as given"}` } },
+    yaxis: { autorange: "reversed", tickvals: places, ticktext: rows.map(row => `${plain(row.scenario)} `) },
+  });
+}

@@ -33,6 +33,7 @@ for (const button of document.querySelectorAll("[data-choice] button")) {
 document.querySelectorAll("table.sortable").forEach(makeSortable);
 redraw();
 if (!data.before) drawFleet();
+if (data.weeks) drawWeeks();
 if (data.history) drawHistory();
 if (data.frontier?.length) drawFrontier();
 const differences = (data.differences ?? []).filter(rows => rows.length);

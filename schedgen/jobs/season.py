@@ -1,0 +1,172 @@
+"""Plan a season."""
+
+import dataclasses
+import hashlib
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from importlib.metadata import version
+from pathlib import Path
+
+from schedgen.domain.errors import InfeasibleError, InputError
+from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Schedule
+from schedgen.domain.season import Season
+from schedgen.formats.parts import Parts
+from schedgen.formats.plan import FORMAT_VERSION
+from schedgen.formats.ssim.writing import ssim_bytes
+from schedgen.jobs.result import SeasonResult, Status
+from schedgen.jobs.season_summary import Valued, value_season
+from schedgen.planning.season.search import SeasonSearch
+from schedgen.rules.season import season_conflicts, season_violations
+from schedgen.rules.stranding import stranded
+from schedgen.solver.cluster import open_pool
+from schedgen.solver.deadline import Deadline, stop_on_interrupt
+from schedgen.solver.limits import SolveLimits
+from schedgen.solver.progress import History, Progress, relative_gap
+from schedgen.views.report.pages import season_page
+
+PARALLEL_STAYS = 200
+"""With fewer, a season is solved before worker processes could start."""
+WRAP_UP_SECONDS = 0.0009
+"""For each stay: kept back from the search, to check and write the result."""
+ROUNDING = 0.1
+
+
+def solve_season(  # noqa: PLR0913
+    instance: Instance,
+    *,
+    time_limit: float = 300.0,
+    gap: float = 0.0,
+    workers: int | None = None,
+    seed: int = 0,
+    cluster: str | None = None,
+    save_in: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> SeasonResult:
+    """Plan the instance's season. The time limit and Ctrl-C both return the best plan so far.
+
+    The work runs on the Dask scheduler at `cluster`, if one is given. Finished parts are kept in the folder `save_in`
+    until the result is written, and a run with the same input and seed takes them up.
+    """
+    limits = SolveLimits(time_limit=time_limit, gap=gap, workers=workers, seed=seed)
+    deadline = Deadline(limits.end())
+    with stop_on_interrupt(deadline.stop):
+        return plan_season(instance, limits, deadline, cluster=cluster, save_in=save_in, progress=progress)
+
+
+def plan_season(
+    instance: Instance,
+    limits: SolveLimits,
+    deadline: Deadline,
+    *,
+    cluster: str | None = None,
+    save_in: str | os.PathLike[str] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> SeasonResult:
+    """The same, within a deadline."""
+    began, season, history = time.monotonic(), season_of(instance), History()
+
+    def changed() -> None:
+        step = Progress(time.monotonic() - began, search.plan.value, search.bound, 0, 0, search.plan.short)
+        if not step.short:
+            history.add(step.seconds, step.profit, step.bound)
+        if progress:
+            progress(step)
+
+    reserve = min(WRAP_UP_SECONDS * len(season.stays), deadline.seconds_left / 2)
+    searching = Deadline(deadline.end - reserve, deadline.stop)
+    most = limits.workers or (len(season.dates) if len(season.stays) >= PARALLEL_STAYS else 1)
+    with open_pool(cluster, limits.workers, deadline.stop, most) as pool:
+        parts = Parts(None if save_in is None else Path(save_in), _fingerprint(instance, limits.seed))
+        search = SeasonSearch(instance, season, limits, parts, changed)
+        search.run(pool, searching)
+    status: Status = "optimal" if search.settled else "time_limit" if searching.passed else "stalled"
+    status = "interrupted" if deadline.stop.is_set() else status
+    valued = value_season(instance, season, Schedule(tuple(search.flights()), instance.checks))
+    if missed := tuple(season_conflicts(*valued[:4])):
+        raise InfeasibleError(missed, proved=False)
+    _verify(valued, search)
+    repeated = value_season(instance, season, Schedule(tuple(search.flights(repeated=True)))).figures
+    figures = valued.figures
+    for week, before in zip(figures["weeks"], repeated["weeks"], strict=True):
+        week["repeated_profit"] = before["profit"]
+    bound = figures["value"] if search.bound <= figures["value"] + ROUNDING else round(search.bound, 2)
+    history.add(time.monotonic() - began, figures["value"], bound)
+    headline = {"profit": figures["profit"], "bound": bound, "gap": relative_gap(figures["value"], bound)}
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "status": status,
+        **headline,
+        "repeated_profit": repeated["profit"],
+        "gain": round(figures["profit"] - repeated["profit"], 2),
+        "currency": instance.settings.currency,
+        "seconds": round(time.monotonic() - began, 2),
+        "resumed": parts.resumed,
+        "work": dict(search.work),
+        "warnings": [*instance.notes, *_warnings(instance), *parts.notes],
+        **figures,
+    }
+    tables = valued.tables()
+    documents = {
+        "season.ssim": lambda: ssim_bytes(instance, valued.schedule, local=True),
+        "report.html": lambda: season_page(valued.parts, summary, tables["series"].records(), history.steps),
+    }
+    return SeasonResult(
+        status=status,
+        **headline,
+        summary=summary,
+        schedule=valued.schedule.unbooked(),
+        _tables=tables,
+        _documents=documents,
+        _written=(lambda: None) if status == "interrupted" else parts.discard,
+    )
+
+
+def season_of(instance: Instance) -> Season:
+    """Raise InputError unless the instance has a season that can be planned."""
+    if instance.season is None:
+        raise InputError('settings: no season is given; add season = "S27", or season_start and season_end')
+    if not any(stay.market.passengers for stay in instance.season.stays):
+        dates = f"{instance.season.first} and {instance.season.last}"
+        raise InputError(f"demand: nobody flies both out and back between {dates}; add demand, or lengthen the season")
+    if instance.settings.max_total_spill is not None:
+        raise InputError("settings: max_total_spill is for one week; for a season, give markets a max_spill instead")
+    return instance.season
+
+
+def _warnings(instance: Instance) -> Iterator[str]:
+    settings = instance.settings
+    for name, given in (
+        ("the via table", instance.via),
+        ("reposition", settings.reposition),
+        ("symmetric = false", not settings.symmetric),
+    ):
+        if given:
+            yield f"{name} has no effect on a season; its plan and its bound are for direct round trips from one base"
+
+
+def _verify(valued: Valued, search: SeasonSearch) -> None:
+    """The independent rules must accept the schedule, and value it as the optimiser does."""
+    faults = [*map(str, season_violations(*valued[:4])), *map(str, stranded(*valued[:3]))]
+    value = valued.figures["value"]
+    if not faults and not search.plan.value - ROUNDING <= value <= search.bound + ROUNDING:
+        faults.append(f"it is worth {value:.2f}, not from {search.plan.value:.2f} to {search.bound:.2f}")
+    if faults:
+        raise RuntimeError(f"schedgen made a faulty season, which is a bug: {'; '.join(faults[:5])}")
+
+
+def _fingerprint(instance: Instance, seed: int) -> str:
+    """The same for input that reads the same, in any process."""
+
+    def plain(value: object) -> object:
+        if dataclasses.is_dataclass(value):
+            return [plain(getattr(value, own.name)) for own in dataclasses.fields(value) if own.compare]
+        if isinstance(value, Mapping):
+            return [plain(item) for item in value.items()]
+        if isinstance(value, frozenset):
+            return sorted(map(repr, value))
+        return list(map(plain, value)) if isinstance(value, tuple) else value
+
+    given = version("schedgen"), seed, plain(dataclasses.replace(instance, crew=None))
+    return hashlib.sha256(repr(given).encode()).hexdigest()

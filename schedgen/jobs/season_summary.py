@@ -1,0 +1,97 @@
+"""A season's figures, in all and by week. They all come from the rules."""
+
+from collections import Counter
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from schedgen.domain.instance import Instance
+from schedgen.domain.schedule import Schedule
+from schedgen.domain.season import Season, monday_of
+from schedgen.formats.plan import PlanTable
+from schedgen.formats.season_plan import season_tables
+from schedgen.rules.profit import Accounts, leg_cost
+from schedgen.rules.season import Dated, dated_parts, new_series, season_accounts
+
+_MONEY = ("revenue", "leg_costs", "rent", "positioning", "passenger_costs")
+
+
+class Valued(NamedTuple):
+    """A booked season."""
+
+    instance: Instance
+    season: Season
+    schedule: Schedule
+    parts: list[Dated]
+    books: Accounts
+    figures: dict[str, Any]
+
+    def tables(self) -> dict[str, PlanTable]:
+        """As they are written."""
+        weeks = self.figures["weeks"]
+        by_week = PlanTable(tuple(weeks[0]), [tuple(week.values()) for week in weeks])
+        return season_tables(self.instance, self.season, self.schedule, self.books) | {"weeks": by_week}
+
+
+def value_season(instance: Instance, season: Season, schedule: Schedule) -> Valued:
+    """In a week's figures, each way earns half of a round trip's revenue."""
+    parts = dated_parts(instance, season, schedule)
+    books, started = season_accounts(instance, season, schedule, parts), new_series(parts)
+    stays, wanted = list(zip(season.stays, books.carried, strict=True)), Counter[object]()
+    for stay in season.stays:
+        wanted[monday_of(stay.out)] += stay.market.passengers
+    weeks, totals = [], Counter[str]()
+    for monday, days in groupby(parts, key=lambda part: monday_of(part.date)):
+        week = Counter[str]()
+        for part in days:
+            week.update(_counts(part) | {"new_series": started.get(part.date, 0)})
+        totals.update(week)
+        profit = week["revenue"] - sum(week[name] for name in _MONEY[1:])
+        head = {"week_of": str(monday), "profit": round(profit, 2), "revenue": round(week["revenue"], 2)}
+        carried = {"passengers": week["out"], "passengers_back": week["back"], "spilled": wanted[monday] - week["out"]}
+        weeks.append(head | carried | _flying(week))
+    penalties, series_costs = sum(books.penalties), instance.settings.series_cost * totals["new_series"]
+    figures = {
+        "profit": round(float(books.profit), 2),
+        "value": round(float(books.profit - penalties - series_costs), 2),
+        "penalties": round(float(penalties), 2),
+        "series_costs": round(float(series_costs), 2),
+        "passengers": sum(books.carried),
+        "spilled": wanted.total() - sum(books.carried),
+        "contracted_spilled": sum(max(stay.market.contracted - count, 0) for stay, count in stays),
+        "aircraft_used": len({flight.tail for flight in schedule.flights}),
+        **_flying(totals),
+        **{name: round(getattr(books, name), 2) for name in _MONEY},
+        "season": instance.settings.season,
+        "first": str(season.first),
+        "last": str(season.last),
+        "weeks": weeks,
+    }
+    return Valued(instance, season, schedule, parts, books, figures)
+
+
+def _counts(part: Dated) -> Counter[str]:
+    instance, counts = part.instance, Counter[Any]()
+    for flight in part.schedule.flights:
+        kind = instance.types[instance.fleet[flight.tail].type]
+        counts["flights"] += 1
+        counts["ferries"] += flight.is_ferry
+        counts["empty_flights"] += not (flight.passengers or flight.is_ferry)
+        counts["seats"] += kind.seats * (not flight.is_ferry)
+        counts["minutes"] += flight.arrival - flight.departure
+        counts["out" if instance.airports[flight.origin].is_home else "back"] += flight.passengers
+        revenue = sum(instance.markets[own.market].revenue * own.passengers / 2 for own in flight.bookings)
+        paid = {"leg_costs": leg_cost(instance, flight), "passenger_costs": kind.cost_per_passenger * flight.passengers}
+        counts.update({"revenue": revenue, **paid})
+    for aircraft in map(instance.fleet.__getitem__, part.schedule.lines()):
+        hire = {"rent": aircraft.rent, "positioning": aircraft.positioning}
+        counts.update({"aircraft_days": 1, "rented_days": int(aircraft.rent > 0), **hire})
+    return counts
+
+
+def _flying(counts: Counter[str]) -> dict[str, Any]:
+    names = "flights", "empty_flights", "ferries", "new_series", "aircraft_days", "rented_days"
+    load = round((counts["out"] + counts["back"]) / max(counts["seats"], 1), 4)
+    return {name: counts[name] for name in names} | {
+        "block_hours": round(counts["minutes"] / 60, 2),
+        "load_factor": load,
+    }

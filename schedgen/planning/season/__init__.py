@@ -1,0 +1,1 @@
+"""Plan a season of dated days, with the week's planner as its engine. Start reading at search.py."""

@@ -1,0 +1,50 @@
+"""Bound a season week by week.
+
+Let each passenger earn a share of their worth by flying out, and the rest by flying back, with no need to do both. No
+season loses by that, and its weeks become independent. So their bounds add up to one for the season, at any shares.
+Each week may even choose its own bases, and series cost it nothing.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from schedgen.domain.instance import Instance
+from schedgen.planning.arrays import Floats
+from schedgen.planning.brief import Brief
+from schedgen.planning.options import Options
+from schedgen.planning.part import Setup
+from schedgen.planning.season.curves import claims_on, exact_markets, shared
+from schedgen.planning.season.days import Days
+from schedgen.planning.season.lots import Lots
+from schedgen.planning.week import search_week
+from schedgen.solver.cache import cache_folder
+from schedgen.solver.deadline import Deadline
+
+
+def relaxed_week(days: Days, lots: Lots, shares: Floats, week: int) -> Instance:
+    """A week for the week's planner, with each aircraft at its lowest rent in it."""
+    instance = days.instance.during([days.date(day) for day in days.all if day // 7 == week])
+    claims = claims_on(lots, np.arange(lots.span) // 7 == week, shared(lots, shares))
+    return replace(instance, markets=exact_markets(lots, claims))
+
+
+def seat_bound(days: Days, week: Instance) -> float:
+    """At once: every seat that earns more than its part of the cheapest full round trip."""
+    total = 0.0
+    for market in week.markets:
+        ways, costs = (market.route, market.route[::-1]), [np.inf]
+        for name, kind in week.types.items():
+            if len(legs := [leg for way in ways if (leg := days.leg(*way, name))]) == len(ways):
+                costs.append(sum(leg.cost for leg in legs) / kind.seats + 2 * kind.cost_per_passenger)
+        total += market.passengers * max(market.revenue - min(costs), 0)
+    return total
+
+
+def week_bound(deadline: Deadline, week: Instance, gap: float, seed: int) -> tuple[float, bool]:
+    """What the week's planner proves, and whether it has reached that gap."""
+    if not week.markets:
+        return 0.0, True
+    setup = Setup(Brief(week), Options(gap=gap, workers=1, seed=seed), cache_folder())
+    board = search_week(setup, (), deadline, lambda _: None).board
+    return board.bound, board.settled or not deadline.passed

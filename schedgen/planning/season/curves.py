@@ -1,0 +1,77 @@
+"""Say what seats are worth in the terms of the week's planner, where as many fly out as back.
+
+A round trip offers its seats both ways. So its first seat is worth the dearest passenger out and the dearest back, and
+so on down. That curve falls, and its steps are markets.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from schedgen.domain.demand import Market
+from schedgen.planning.arrays import Floats, Ints, Mask
+from schedgen.planning.season.lots import Lots, queued
+
+LEVELS = 6
+"""Of an approximate curve. More steps would only slow the planner."""
+
+
+class Claims(NamedTuple):
+    """Passengers who want seats in one cell, and what each is worth there."""
+
+    cell: Ints
+    size: Ints
+    worth: Floats
+
+
+def claims_on(lots: Lots, days: Mask, worth: Floats, size: Ints | None = None) -> Claims:
+    """Those on some days. `worth` and `size` are by direction and lot."""
+    sizes = np.broadcast_to(lots.size if size is None else size, lots.day.shape)
+    chosen = days[lots.day] & (sizes > 0)
+    return Claims(lots.cell[chosen], sizes[chosen], worth[chosen])
+
+
+def shared(lots: Lots, shares: Floats | float) -> Floats:
+    """Each lot's worth by direction, if that share of it is earned on the way out."""
+    return np.stack((shares * lots.worth, (1 - shares) * lots.worth))
+
+
+def exact_markets(lots: Lots, claims: Claims) -> tuple[Market, ...]:
+    """For claims within one week. Whatever type flies, no seat is worth more than these markets make it."""
+    return _markets(lots, claims, 0, 1, float(lots.passenger_costs[-1]), exact=True)
+
+
+def mean_markets(lots: Lots, claims: Claims, weeks: int, taken: Ints | None = None) -> tuple[Market, ...]:
+    """Roughly, for seats that are added in each of so many weeks to those `taken`, by cell."""
+    ahead = 0 if taken is None else taken[claims.cell]
+    return _markets(lots, claims, ahead, weeks, float(lots.passenger_costs.mean()), exact=False)
+
+
+def _markets(
+    lots: Lots, claims: Claims, taken: Ints | int, weeks: int, passenger_cost: float, *, exact: bool
+) -> tuple[Market, ...]:
+    """The planner charges for a passenger each way in every seat that it fills, so an empty seat gets that back."""
+    starts = queued(*claims) - taken
+    starts, ends = np.maximum(starts, 0), np.maximum(starts + claims.size, 0) * (claims.worth > lots.passenger_costs[0])
+    route, day = lots.route_and_day(claims.cell)
+    keys, worth, markets = day % 7 * len(lots.routes) + route, np.maximum(claims.worth - passenger_cost, 0) / weeks, []
+    useful = np.flatnonzero(ends > starts)
+    useful = useful[np.argsort(keys[useful], kind="stable")]
+    for own in np.split(useful, np.flatnonzero(np.diff(keys[useful])) + 1) if len(useful) else ():
+        seats = np.unique(np.append(starts[own], ends[own]))
+        curve = worth[own] @ ((starts[own, None] <= seats[:-1]) & (seats[:-1] < ends[own, None]))
+        levels = curve.round(6) if exact else _levels(curve, np.diff(seats))
+        weekday, number = divmod(int(keys[own[0]]), len(lots.routes))
+        for first, last in pairwise([*np.flatnonzero(np.diff(levels, prepend=-1)).tolist(), len(curve)]):
+            mean = float(np.average(curve[first:last], weights=np.diff(seats[first : last + 1])))
+            revenue = mean + 2 * passenger_cost if exact else round(mean + 2 * passenger_cost, 2)
+            markets.append(Market(weekday, *lots.routes[number], int(seats[last] - seats[first]), revenue))
+    return tuple(markets)
+
+
+def _levels(curve: Floats, widths: Ints) -> Floats:
+    """Steps of about one height get one level. Those far above the usual, such as a hard limit's, stay apart."""
+    usual = curve[np.searchsorted(np.cumsum(widths), widths.sum() / 4)] + 1
+    levels: Floats = np.floor(LEVELS * np.where(curve > usual, 1 + np.log(np.maximum(curve / usual, 1)), curve / usual))
+    return levels
