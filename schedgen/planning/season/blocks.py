@@ -35,6 +35,8 @@ from schedgen.solver.deadline import Deadline
 from schedgen.solver.workers import Channel
 
 GAP = 0.002
+SERIES_MATTER = 0.02
+"""The part of a flight's cost from which the planner is told the price of a series. Knowing it slows the planner."""
 
 
 class Question(NamedTuple):
@@ -118,12 +120,13 @@ def block_of(days: Days, lots: Lots, plan: SeasonPlan, some: Sequence[int], hope
         for tail, own in instance.fleet.items()
         if tail in free[first]
     }
-    start = Start(Schedule(flights), instance.settings.series_cost / len(some))
+    price, flown = instance.settings.series_cost / len(some), plan.days[first]
+    start = Start(Schedule(flights), price * (price * len(flown.flights) >= SERIES_MATTER * flown.cost))
     question = Question(replace(instance, fleet=fleet, markets=markets), first % 7, start)
-    flown = tuple((f.tail, f.origin, f.destination) for f in flights)
+    legs = tuple((f.tail, f.origin, f.destination) for f in flights)
     terms = tuple((days.terms(first, tail), own.rent) for tail, own in fleet.items())
     return Block(
-        question, tails, hash((days.clocks(first), instance.steering, first % 7, markets, flown, terms, start.price))
+        question, tails, hash((days.clocks(first), instance.steering, first % 7, markets, legs, terms, start.price))
     )
 
 
