@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -45,11 +46,19 @@ class Run(NamedTuple):
 
 
 def run(solver: str, path: Path, limit: float, *options: object) -> Run:
-    """With an empty facet store."""
+    """One of reports.solvers."""
+    printed, megabytes = measured(["reports.solvers", solver, path, limit, *options], OVERRUN * limit + 10)
+    steps = [tuple(map(float, line.split())) for line in printed.splitlines()]
+    print(solver, path.name, *options, steps[-1:], file=sys.stderr, flush=True)
+    return Run([(0.0, 0.0, math.inf), *(step for step in steps if math.isfinite(step[1]))], megabytes, limit)
+
+
+def measured(module: Sequence[object], seconds: float) -> tuple[str, float]:
+    """Run a module with an empty facet store. Returns what it prints, and its processes' peak megabytes."""
     with tempfile.TemporaryDirectory() as scratch, tempfile.TemporaryFile("w+") as output:
-        command = [sys.executable, "-m", "reports.solvers", *map(str, (solver, path, limit, *options))]
+        command = [sys.executable, "-m", *map(str, module)]
         process = psutil.Popen(command, stdout=output, env=os.environ | {"SCHEDGEN_CACHE_DIR": scratch})
-        end, peak = time.monotonic() + OVERRUN * limit + 10, 0
+        end, peak = time.monotonic() + seconds, 0
         while process.poll() is None and time.monotonic() < end:
             with suppress(psutil.Error):
                 peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
@@ -59,6 +68,4 @@ def run(solver: str, path: Path, limit: float, *options: object) -> Run:
         if (process.wait() or 0) > 0:
             raise subprocess.CalledProcessError(process.returncode, command)
         output.seek(0)
-        steps = [tuple(map(float, line.split())) for line in output]
-    print(solver, path.name, *options, steps[-1:], file=sys.stderr, flush=True)
-    return Run([(0.0, 0.0, math.inf), *(step for step in steps if math.isfinite(step[1]))], peak / 2**20, limit)
+        return output.read(), peak / 2**20

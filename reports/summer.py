@@ -71,11 +71,16 @@ def availability(pick: random.Random) -> Rows:
                 yield tail, *_weeks(first, end), round(rent * part)
 
 
-if __name__ == "__main__":
-    folder = INSTANCES / "season"
-    for name in "airports", "fleet", "legs", "types":
+def write_summer(folder: Path, *, stays: bool) -> Path:
+    """With `stays` of several lengths, or else with seven nights for all."""
+    for name in "airports", "demand", "fleet", "legs", "types":
         shutil.copy(INSTANCES / "week" / f"{name}.csv", folder)
-    for table in demand, factors, availability:
+    for table in factors, availability, *[demand] * stays:
         (folder / f"{table.__name__}.csv").write_text(csv_text(table(random.Random(1))))
     dates = "season_start = {}\nseason_end = {}\n".format(*_weeks(0, WEEKS))
-    (folder / "settings.toml").write_text(f'week_of = 2027-07-05\ncurrency = "EUR"\n{dates}series_cost = 100\n')
+    (folder / "settings.toml").write_text(f'week_of = 2027-07-05\ncurrency = "EUR"\n{dates}')
+    return folder
+
+
+if __name__ == "__main__":
+    write_summer(INSTANCES / "season", stays=False)

@@ -68,7 +68,9 @@ def plan_season(
     began, season, history = time.monotonic(), season_of(instance), History()
 
     def changed() -> None:
-        step = Progress(time.monotonic() - began, search.plan.value, search.bound, 0, 0, search.plan.short)
+        step = Progress(
+            time.monotonic() - began, search.planner.plan.value, search.bound, 0, 0, search.planner.plan.short
+        )
         if not step.short:
             history.add(step.seconds, step.profit, step.bound)
         if progress:
@@ -103,7 +105,7 @@ def plan_season(
         "currency": instance.settings.currency,
         "seconds": round(time.monotonic() - began, 2),
         "resumed": parts.resumed,
-        "work": dict(search.work),
+        "work": dict(search.planner.work),
         "warnings": [*instance.notes, *_warnings(instance), *parts.notes],
         **figures,
     }
@@ -150,8 +152,8 @@ def _verify(valued: Valued, search: SeasonSearch) -> None:
     """The independent rules must accept the schedule, and value it as the optimiser does."""
     faults = [*map(str, season_violations(*valued[:4])), *map(str, stranded(*valued[:3]))]
     value = valued.figures["value"]
-    if not faults and not search.plan.value - ROUNDING <= value <= search.bound + ROUNDING:
-        faults.append(f"it is worth {value:.2f}, not from {search.plan.value:.2f} to {search.bound:.2f}")
+    if not faults and not search.planner.plan.value - ROUNDING <= value <= search.bound + ROUNDING:
+        faults.append(f"it is worth {value:.2f}, not from {search.planner.plan.value:.2f} to {search.bound:.2f}")
     if faults:
         raise RuntimeError(f"schedgen made a faulty season, which is a bug: {'; '.join(faults[:5])}")
 

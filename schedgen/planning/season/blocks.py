@@ -45,6 +45,8 @@ class Question(NamedTuple):
     instance: Instance
     weekday: int
     start: Start
+    until: Stage = Stage.PROVE
+    """The search stops short of this stage, unless a pin is still missed."""
 
 
 class Block(NamedTuple):
@@ -74,7 +76,11 @@ def answer(deadline: Deadline, question: Question, seed: int) -> tuple[list[Flig
     setup = Setup(brief, Options(gap=GAP, seed=seed), cache_folder())
     task = Task((day,), tuple(fixed_groups(brief.instance, day, None)), (Level.DIRECT,))
     part = new_part(brief, task, 0, lines_in(question.start.schedule))
-    while brief.days and part.stage < Stage.PROVE + bool(part.standing.takings.short) and not deadline.passed:
+    while (
+        brief.days
+        and not deadline.passed
+        and part.stage < (Stage.DONE if part.standing.takings.short else question.until)
+    ):
         part = advance(Channel(deadline.stop, lambda _: None), part, setup, deadline.end)
     return timed_flights(brief, None, part.standing.lines), part.standing.takings.short
 
@@ -95,10 +101,11 @@ def alike(days: Days, some: Sequence[int], *, whole_fleet: bool) -> list[list[in
 
 
 def afresh(days: Days, some: Sequence[int], markets: tuple[Market, ...], like: tuple[int, Day] | None) -> Block:
-    """A block of all aircraft for that demand, starting from another day's flights."""
+    """A block of all aircraft for that demand. Another day's flights are only mended, and not searched from."""
     instance = days.on(some[0])
     flights = [weeks_later(instance, f, (some[0] - like[0]) // 7) for f in like[1].flights] if like else []
     question = Question(replace(instance, markets=markets), some[0] % 7, Start(Schedule(tuple(flights))))
+    question = question._replace(until=Stage.ROOT) if like else question
     return Block(question, {day: {tail: tail for tail in instance.fleet} for day in some})
 
 

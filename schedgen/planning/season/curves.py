@@ -4,6 +4,7 @@ A round trip offers its seats both ways. So its first seat is worth the dearest 
 so on down. That curve falls, and its steps are markets.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,8 +12,10 @@ import numpy as np
 
 from schedgen.domain.demand import Market
 from schedgen.planning.arrays import Floats, Ints, Mask
+from schedgen.planning.season.days import Days
 from schedgen.planning.season.lots import Lots, queued
 
+HOPE, DEAREST = 1.25, 4
 LEVELS = 6
 """Of an approximate curve. More steps would only slow the planner."""
 
@@ -46,6 +49,33 @@ def mean_markets(lots: Lots, claims: Claims, weeks: int, taken: Ints | None = No
     """Roughly, for seats that are added in each of so many weeks to those `taken`, by cell."""
     ahead = 0 if taken is None else taken[claims.cell]
     return _markets(lots, claims, ahead, weeks, float(lots.passenger_costs.mean()), exact=False)
+
+
+def mean_week(days: Days, lots: Lots, weekdays: Iterable[int]) -> tuple[Market, ...]:
+    """The season's mean demand on those weekdays."""
+    markets: list[Market] = []
+    for own in ([day for day in days.all if day % 7 == weekday] for weekday in weekdays):
+        markets += mean_markets(
+            lots, claims_on(lots, np.isin(np.arange(lots.span), own), shared(lots, 0.5)), len(own) or 1
+        )
+    return tuple(markets)
+
+
+def modest_worth(lots: Lots) -> Floats:
+    """Each lot's worth, without the stakes that would swamp a heuristic."""
+    worth: Floats = np.minimum(lots.worth, DEAREST * np.median(lots.worth))
+    return worth
+
+
+def widest_markets(lots: Lots) -> tuple[Market, ...]:
+    """Each route and weekday at its greatest demand and a hopeful fare, so that few rotations are ruled out."""
+    demand, fares = np.bincount(lots.cell.ravel(), np.tile(lots.size, 2), lots.cells), np.zeros(lots.cells)
+    np.maximum.at(fares, lots.cell.ravel(), np.tile(modest_worth(lots), 2))
+    most, dearest = (values.reshape(len(lots.routes), -1, 7, 2).max(axis=(1, 3)) for values in (demand, fares))
+    return tuple(
+        Market(day, *lots.routes[route], int(most[route, day]), HOPE * float(dearest[route, day]))
+        for route, day in np.argwhere(most).tolist()
+    )
 
 
 def _markets(

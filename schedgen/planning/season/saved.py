@@ -3,7 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
+import numpy as np
+
 from schedgen.domain.schedule import Flight
+from schedgen.planning.lines import Line
+from schedgen.planning.season.agreement import Agreement
 from schedgen.planning.season.days import Day, Days
 
 
@@ -26,6 +30,18 @@ def plain_days(days: Mapping[int, Day], name: str) -> dict[str, Any]:
         ]
         for number, day in days.items()
     }
+
+
+def plain_agreement(state: Agreement) -> list[Any]:
+    """Without its prices, which are soon found again."""
+    lines = [[day, [[line.tails, line.stops] for line in own]] for day, own in state.lines.items()]
+    return [state.shares.tolist(), state.carried.tolist(), lines]
+
+
+def saved_agreement(plain: list[Any]) -> Agreement:
+    """The reverse."""
+    lines = {day: tuple(Line(day % 7, tuple(tails), tuple(stops)) for tails, stops in own) for day, own in plain[2]}
+    return Agreement(np.array(plain[0]), np.array(plain[1]), lines)
 
 
 def saved_days(saved: Saved, days: Days, name: str) -> dict[int, Day]:

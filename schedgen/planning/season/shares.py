@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from schedgen.domain.demand import Market
 from schedgen.planning.arrays import NONE, Floats, Ints
 from schedgen.planning.brief import Brief
 from schedgen.planning.generation import build_problem
@@ -18,6 +17,7 @@ from schedgen.planning.groups import fixed_groups
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
 from schedgen.planning.problem import Problem
+from schedgen.planning.season.curves import HOPE, modest_worth, widest_markets
 from schedgen.planning.season.days import Days, untied
 from schedgen.planning.season.lots import Lots, queued
 from schedgen.planning.smoothed import Buyers, soft_best
@@ -26,18 +26,18 @@ from schedgen.planning.task import Task
 from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 
-STEPS, REFRESH = 300, 25
-WARMEST, COOLEST, RATE = 0.05, 0.005, 0.4
-"""Temperatures as parts of what an average offer is worth, and a step as a part of the temperature."""
+STEPS, REFRESH = 900, 40
+WARMEST, COOLEST, RATE, SHARE_RATE = 0.04, 0.0007, 0.4, 1.2
+"""Temperatures as parts of what an average offer is worth, and steps as parts of the temperature."""
 MOMENTUM, MEMORY, QUIET = 0.85, 0.99, 0.03
-IN_PLAY, HOPE, DEAREST = 10, 1.25, 4
+IN_PLAY = 10
 
 
 def find_shares(deadline: Deadline, days: Days, lots: Lots) -> Floats:
     """The part of each lot's worth that is earned on the way out."""
-    worth = np.minimum(lots.worth, DEAREST * np.median(lots.worth))
+    worth = modest_worth(lots)
     try:
-        problem = _widest_week(days, lots, worth, deadline)
+        problem = _widest_week(days, lots, deadline)
     except OutOfTime:
         return np.full(len(worth), 0.5)
     if not problem.offers:
@@ -56,22 +56,13 @@ def find_shares(deadline: Deadline, days: Days, lots: Lots) -> Floats:
             fleet.look_at(prices, IN_PLAY * temperature)
         bought, gained = routes.demand(prices, shares, temperature)
         prices = np.maximum(prices - RATE * temperature * of_prices(fleet.supply(prices, temperature) - bought), 0)
-        shares = np.clip(shares - RATE * temperature / (worth * seats + 1) * of_shares(gained / seats), 0, 1)
+        shares = np.clip(shares - SHARE_RATE * temperature / (worth * seats + 1) * of_shares(gained / seats), 0, 1)
     return np.where(worth < lots.worth, 0.5 + (shares - 0.5) * worth / np.maximum(lots.worth, 1e-9), shares)
 
 
-def _widest_week(days: Days, lots: Lots, worth: Floats, deadline: Deadline) -> Problem:
+def _widest_week(days: Days, lots: Lots, deadline: Deadline) -> Problem:
     """Every aircraft, and each route at its greatest demand."""
-    demand, fares, most = np.bincount(lots.cell.ravel(), np.tile(lots.size, 2), lots.cells), np.zeros(lots.cells), {}
-    np.maximum.at(fares, lots.cell.ravel(), np.tile(worth, 2))
-    shape = len(lots.routes), -1, 7, 2
-    for name, values in ("demand", demand), ("fare", fares):
-        most[name] = values.reshape(shape).max(axis=(1, 3))
-    markets = tuple(
-        Market(day, *lots.routes[route], int(most["demand"][route, day]), HOPE * float(most["fare"][route, day]))
-        for route, day in np.argwhere(most["demand"]).tolist()
-    )
-    brief = Brief(replace(untied(days.typical()), markets=markets))
+    brief = Brief(replace(untied(days.typical()), markets=widest_markets(lots)))
     groups = tuple(group for day in brief.days for group in fixed_groups(brief.instance, day, None))
     task = Task(brief.days, groups, (Level.DIRECT,))
     return build_problem(task, Level.DIRECT, Setup(brief, Options(), None).context(task, deadline, Statistics()))
