@@ -12,6 +12,8 @@ from schedgen.domain.instance import Instance, Settings
 from schedgen.domain.legs import Leg
 
 INSTANCES = Path(__file__).parent.parent / "instances"
+STORED = Path(__file__).parent / "stored" / "1"
+"""Files as format version 1 has them. They are never edited."""
 MONDAY = dt.date(2027, 7, 5)
 
 FILES = {

@@ -1,6 +1,7 @@
 """What the commands share."""
 
 import json
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import click
 
 from schedgen.domain.errors import InfeasibleError, InputError
+from schedgen.solver.deadline import stop_on_interrupt
 
 if TYPE_CHECKING:
     from schedgen.jobs.result import Output
@@ -85,7 +87,8 @@ def finish(
     """Write and show a result. The first `shown` of its warnings have been shown already."""
     summary = result.summary
     summary["seconds"] = round(time.monotonic() - start, 2)
-    result.write(out)
+    with stop_on_interrupt(threading.Event()):  # it is too late to stop, and the result would be lost
+        result.write(out)
     warn(summary["warnings"][shown:])
     names = dict.fromkeys(name.partition("/")[0] for name in summary["files"])
     show(summary, f"{text(summary)}\nWritten to {out}: {', '.join(names)}", as_json=as_json)

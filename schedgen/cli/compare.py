@@ -23,10 +23,13 @@ def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bo
     schedgen compare myweek myweek/baseline.csv plan --out comparison
     """
     start = time.monotonic()
+    from schedgen.formats.output import check_output
     from schedgen.jobs.read_schedule import read_for_valuing
+    from schedgen.jobs.result import COMPARISON_FILES
     from schedgen.views.comparison import comparison_text
 
     check_apart(out, paths, "one of the schedules")
+    check_output(out, COMPARISON_FILES)
     instance = schedgen.read_instance(instance_path)
     schedules, problems = {}, list[str]()
     for name, path in zip(_names(paths), paths, strict=True):

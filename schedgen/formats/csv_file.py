@@ -11,6 +11,7 @@ from pathlib import Path
 
 from schedgen.domain.errors import InputError
 from schedgen.formats.grid import Cell, Grid, keyword, tidy
+from schedgen.formats.limits import MOST_BYTES, MOST_CELLS, MOST_ROWS, check_count, check_size
 
 DELIMITERS = ",;\t|"
 HEADER_SEARCH_ROWS = 50
@@ -28,7 +29,9 @@ _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@]")
 def read_text(path: Path) -> str:
     """Decode a file by its byte-order mark; without one as UTF-16, UTF-8 or Windows-1252, whichever fits."""
     try:
-        data = path.read_bytes()
+        check_size(path, path.stat().st_size)
+        with path.open("rb") as file:  # a pipe has no size
+            check_size(path, len(data := file.read(path.stat().st_size or MOST_BYTES + 1)))
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
@@ -40,13 +43,14 @@ def read_text(path: Path) -> str:
         with suppress(UnicodeDecodeError):
             text = data.decode(encoding)
             if "\0" not in text:
-                return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
+                return re.sub(r"\r{1,3}\n|\r", "\n", text).rstrip("\x1a")
     raise InputError(f"{path.name}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8")
 
 
 def read_csv(path: Path, headings: Collection[str]) -> Grid:
     """Split a file at the delimiter that reveals most of the expected headings."""
     text = read_text(path)
+    check_count(path.name, text.count("\n"), MOST_ROWS, "rows")
 
     def headings_found(delimiter: str) -> int:
         lines = islice(filter(None, io.StringIO(text)), HEADER_SEARCH_ROWS)
@@ -54,6 +58,7 @@ def read_csv(path: Path, headings: Collection[str]) -> Grid:
         return max((sum(keyword(cell) in headings for cell in row) for row in rows), default=0)
 
     delimiter = max(DELIMITERS, key=headings_found)
+    check_count(path.name, text.count(delimiter), MOST_CELLS, "cells")
     lines = (re.sub(r'" +(?=[,;\t|]|$)', '"', line) for line in io.StringIO(text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     rows: dict[int, list[Cell]] = {}

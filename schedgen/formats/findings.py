@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from schedgen.domain.errors import InputError
+from schedgen.formats.limits import MOST_FAULTS
 
 
 @dataclass
@@ -13,6 +14,13 @@ class Findings:
 
     problems: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def fault(self, problem: str) -> None:
+        """Record a problem in a row. Past so many, the file is surely the wrong one, and reading stops."""
+        self.problems.append(problem)
+        if len(self.problems) >= MOST_FAULTS:
+            self.problems.append(f"reading stopped after {MOST_FAULTS:,} faults")
+            self.raise_problems()
 
     def raise_problems(self) -> None:
         """Raise all problems as one InputError, if there are any."""
@@ -23,7 +31,7 @@ class Findings:
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that the word most likely misspells."""
     by_fold = {choice.casefold(): choice for choice in choices}
-    matches = difflib.get_close_matches(word.casefold(), by_fold, n=1, cutoff=cutoff)
+    matches = difflib.get_close_matches(word[:100].casefold(), by_fold, n=1, cutoff=cutoff)
     return by_fold[matches[0]] if matches else None
 
 

@@ -1,8 +1,10 @@
 """The flights table: dated flights, or weekday patterns with clock times, with or without tails."""
 
 import datetime as dt
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from schedgen.domain.clock import DAY, HOUR, Minute, Period, at_local, to_local
@@ -11,6 +13,7 @@ from schedgen.domain.schedule import UNKNOWN, Flight, Listed, Schedule
 from schedgen.domain.situation import home_zone
 from schedgen.formats.dates import DateOrder, date_readings, parse_date, parse_days, parse_weekday
 from schedgen.formats.grid import Cell
+from schedgen.formats.limits import MOST_FLIGHTS, check_count
 from schedgen.formats.moments import has_date, moment_order, parse_moment
 from schedgen.formats.names import instance_names
 from schedgen.formats.table import Layout, Row, Table, as_text, one_of
@@ -48,7 +51,9 @@ class Entry(NamedTuple):
 def read_flights(table: Table, instance: Instance, mondays: Sequence[dt.date] = ()) -> list[Entry]:
     """A flight for each row and each of its days, in the planning week unless other weeks are given."""
     reader = _Reader(table, instance, mondays or [instance.settings.week_of])
-    return reader.settle_nights([entry for row in table for entry in reader.entries(row)])
+    entries = list(islice((entry for row in table for entry in reader.entries(row)), MOST_FLIGHTS + 1))
+    check_count(table.name, len(entries), MOST_FLIGHTS, "dated flights")
+    return reader.settle_nights(entries)
 
 
 class _Reader:
@@ -98,10 +103,11 @@ class _Reader:
             later[number] = entries[number]._replace(listed=replace(listed, flight=self._next_day(listed.flight)))
 
         def borne_out(choice: list[Entry]) -> int:
-            flights = [entry.listed.flight for entry in choice]
+            landings = sorted((entry.listed.flight.destination, entry.listed.flight.arrival) for entry in choice)
             return sum(
-                any(f.destination == own.origin and 0 < own.departure - f.arrival < LONGEST_TURN for f in flights)
-                for own in (flights[number] for number in small)
+                bisect_right(landings, (own.origin, own.departure - LONGEST_TURN))
+                < bisect_left(landings, (own.origin, own.departure))
+                for own in (choice[number].listed.flight for number in small)
             )
 
         return max(entries, later, key=borne_out)

@@ -2,14 +2,20 @@
 
 import json
 import os
+import shutil
 import tempfile
-from collections.abc import Collection, Iterator, Mapping
+import time
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from schedgen.domain.errors import InputError
 
 SUMMARY = "summary.json"
+FORMAT_VERSION = 1
+ABANDONED_SECONDS = 600
+_DRAFT, _READY, _STALE = ".schedgen-draft-", ".schedgen-ready", "stale.json"
 
 
 def check_output(folder: Path, names: Collection[str]) -> None:
@@ -19,6 +25,7 @@ def check_output(folder: Path, names: Collection[str]) -> None:
         if not existing.is_dir():
             raise InputError(f"{existing}: is a file; choose a folder for the output")
         tempfile.TemporaryFile(dir=existing).close()
+        finish_writing(folder)
         ours = _own_files(folder)
         if taken := [name for name in names if name not in ours and (folder / name).exists()]:
             raise InputError(
@@ -29,41 +36,74 @@ def check_output(folder: Path, names: Collection[str]) -> None:
 def replace_results(folder: Path, files: Mapping[str, bytes]) -> None:
     """Write the files, and remove those of an earlier result that they do not replace."""
     check_output(folder, files)
-    stale = _own_files(folder) - set(files)
-    write_files(folder, files)
-    for name in stale:
-        with suppress(OSError):
-            (folder / name).unlink()
-            for parent in Path(name).parents[:-1]:
-                (folder / parent).rmdir()
+    write_files(folder, files, _own_files(folder) - set(files))
 
 
-def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
-    """Write all files under temporary names first, so that a failure to write one replaces none."""
-    drafts = {name: (folder / name).with_name(f".{Path(name).name}.{os.getpid()}.part") for name in files}
+def write_files(folder: Path, files: Mapping[str, bytes], stale: Collection[str] = ()) -> None:
+    """All or none. They go into a draft, which one rename makes the result; they are then moved into place."""
     with _reported(folder):
-        try:
-            for name, draft in drafts.items():
-                draft.parent.mkdir(parents=True, exist_ok=True)
-                with draft.open("wb") as file:
-                    file.write(files[name])
+        folder.mkdir(parents=True, exist_ok=True)
+        finish_writing(folder)
+        for old in (old for old in folder.glob(f"{_DRAFT}*") if time.time() > old.stat().st_mtime + ABANDONED_SECONDS):
+            shutil.rmtree(old, ignore_errors=True)
+        for existing in filter(Path.exists, (folder / name for name in files)):
+            existing.open("ab").close()  # one that a spreadsheet holds open must fail now, not half-way
+        with tempfile.TemporaryDirectory(prefix=_DRAFT, dir=folder) as draft:
+            contents = {_STALE: json.dumps(sorted(stale)).encode(), **{f"files/{name}": files[name] for name in files}}
+            for name, data in contents.items():
+                (path := Path(draft, _READY, name)).parent.mkdir(parents=True, exist_ok=True)
+                with path.open("wb") as file:
+                    file.write(data)
                     file.flush()
                     os.fsync(file.fileno())
-            for name, draft in drafts.items():
-                draft.replace(folder / name)
-        finally:
-            for draft in drafts.values():
+            Path(draft, _READY).rename(folder / _READY)
+        finish_writing(folder)
+
+
+def finish_writing(folder: Path) -> None:
+    """Move a result into place, the summary last. If a kill cut that short, the next reader or writer ends it."""
+    ready = folder / _READY
+    with _reported(folder):
+        if not ready.is_dir():
+            return
+        with suppress(FileNotFoundError, ValueError, TypeError):
+            for name in _within(folder, json.loads((ready / _STALE).read_bytes())):
                 with suppress(OSError):
-                    draft.unlink()
+                    (folder / name).unlink()
+                    for parent in Path(name).parents[:-1]:
+                        (folder / parent).rmdir()
+        waiting = (path for path in (ready / "files").rglob("*") if path.is_file())
+        for path in sorted(waiting, key=lambda path: path.name == SUMMARY):
+            (target := folder / path.relative_to(ready / "files")).parent.mkdir(parents=True, exist_ok=True)
+            path.replace(target)
+        shutil.rmtree(ready)
+
+
+def check_version(place: object, version: object) -> None:
+    """Raise InputError for what a later release has stored."""
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        raise InputError(
+            f"{place}: has format version {version:g}, and this schedgen reads up to {FORMAT_VERSION}; upgrade it"
+        )
+
+
+def stored_summary(folder: Path) -> dict[str, Any]:
+    """The summary of a result of ours in that folder; empty if there is none."""
+    with suppress(OSError, ValueError, RecursionError):
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        if isinstance(summary, dict) and "format_version" in summary:
+            return summary
+    return {}
 
 
 def _own_files(folder: Path) -> set[str]:
-    try:
-        summary = json.loads((folder / SUMMARY).read_bytes())
-        listed = summary["files"] if "format_version" in summary else []
-        return {name for name in listed if (folder / name).resolve().is_relative_to(folder.resolve())}
-    except (OSError, ValueError, TypeError, KeyError):
-        return set()
+    with suppress(TypeError, ValueError):
+        return _within(folder, stored_summary(folder).get("files", ()))
+    return set()
+
+
+def _within(folder: Path, names: Iterable[str]) -> set[str]:
+    return {name for name in names if (folder / name).resolve().is_relative_to(folder.resolve())}
 
 
 @contextmanager

@@ -9,8 +9,6 @@ from schedgen.domain.schedule import Schedule
 from schedgen.formats.moments import moment_text
 from schedgen.rules.profit import Accounts
 
-FORMAT_VERSION = 1
-
 
 class PlanTable(NamedTuple):
     """Column names, and rows under them."""

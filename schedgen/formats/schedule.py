@@ -12,6 +12,7 @@ from schedgen.formats.flights import FLIGHTS, Entry, read_flights
 from schedgen.formats.itineraries import ITINERARIES, PASSENGERS, planned_parties, read_itineraries
 from schedgen.formats.maintenance import CHECKS, read_checks
 from schedgen.formats.names import instance_names
+from schedgen.formats.output import SUMMARY, check_version, finish_writing, stored_summary
 from schedgen.formats.rosters import ROSTERS, read_rosters
 from schedgen.formats.source import Source
 from schedgen.formats.ssim.reading import is_ssim, read_ssim
@@ -24,6 +25,9 @@ def read_listing(path: Path, instance: Instance) -> tuple[list[Listed], Schedule
         listed = read_ssim(path, instance, findings)
         findings.raise_problems()
         return listed, Schedule(checks=instance.checks, notes=tuple(findings.notes))
+    if path.is_dir():
+        finish_writing(path)
+        check_version(path / SUMMARY, stored_summary(path).get("format_version"))
     source = Source(
         path,
         (FLIGHTS.name, CHECKS.name, IN_FORCE.name, ROSTERS.name, ITINERARIES.name, PASSENGERS.name),

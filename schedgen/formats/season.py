@@ -4,12 +4,11 @@ import datetime as dt
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 from math import prod
 from typing import NamedTuple
 
 from schedgen.domain.clock import EVERY_DAY
-from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, Spell
 from schedgen.domain.instance import Settings
 from schedgen.domain.season import Season, Stay, iata_season
@@ -37,17 +36,8 @@ class _Factor(NamedTuple):
     first: dt.date
     last: dt.date
     days: frozenset[int]
-    origin: str | None
-    destination: str | None
     passengers: float
     revenue: float
-
-    def covers(self, market: Market) -> bool:
-        return (
-            market.day in self.days
-            and self.origin in (None, market.origin)
-            and self.destination in (None, market.destination)
-        )
 
 
 def season_dates(settings: Settings, findings: Findings) -> Season | None:
@@ -72,7 +62,8 @@ def with_stays(
         findings.problems.append(f"demand: makes {count:,} dated markets, and the most is {MOST_STAYS:,}; split it")
         return season
     for row, (market, date, nights, place) in enumerate(listings):
-        own = [factor for factor in factors if factor.covers(market)]
+        ends = product((None, market.origin), (None, market.destination))
+        own = [factor for key in ends for factor in factors.get(key, ()) if market.day in factor.days]
         for out in [date] if date else [day for day in dates if day.weekday() == market.day]:
             back, now = out + dt.timedelta(nights), [f for f in own if f.first <= out <= f.last]
             if out in season and back in season:
@@ -85,8 +76,9 @@ def with_stays(
     return replace(season, stays=tuple(stays))
 
 
-def _read_factors(table: Table | None, season: Season, codes: Names) -> list[_Factor]:
-    factors = []
+def _read_factors(table: Table | None, season: Season, codes: Names) -> dict[tuple[str | None, ...], list[_Factor]]:
+    """By origin and destination."""
+    factors: dict[tuple[str | None, ...], list[_Factor]] = {}
     for row in table or ():
         dates, days = _read_dates(row, season), row.read("day", parse_days)
         origin, destination = codes.read(row, "origin"), codes.read(row, "destination")
@@ -94,9 +86,8 @@ def _read_factors(table: Table | None, season: Season, codes: Names) -> list[_Fa
         if dates and (dates[1] < season.first or dates[0] > season.last):
             row.table.findings.notes.append(f"{row.place}: lies outside the season, and has no effect")
         elif dates:
-            factors.append(
-                _Factor(*dates, EVERY_DAY if days is None else days, origin, destination, passengers, revenue)
-            )
+            factor = _Factor(*dates, EVERY_DAY if days is None else days, passengers, revenue)
+            factors.setdefault((origin, destination), []).append(factor)
     return factors
 
 

@@ -17,6 +17,7 @@ from schedgen.formats.dates import date_readings, parse_date
 from schedgen.formats.findings import mend
 from schedgen.formats.grid import Cell, Grid, keyword, tidy
 from schedgen.formats.numbers import parse_number, parse_share
+from schedgen.formats.output import check_version
 from schedgen.formats.source import Source
 from schedgen.formats.table import as_text, parse_switch, within
 from schedgen.formats.times import hours_and_minutes, parse_clock
@@ -44,6 +45,7 @@ def read_settings(source: Source) -> tuple[Settings, bool]:
                     source.findings.problems.append(f"{place}, {name}: '{as_text(cell)}' {error}")
     except InputError as error:
         source.findings.problems.extend(error.problems)
+    check_version(SETTINGS, values.pop("format_version", None))
     crew = CrewLimits(**{name.removeprefix("crew_"): values.pop(name) for name in _CREW if name in values})
     today = dt.date.today()
     return Settings(
@@ -63,7 +65,7 @@ def _toml_entries(path: Path) -> Iterator[tuple[str, str, Cell]]:
     text = read_text(path)
     try:
         document = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except (ValueError, RecursionError) as error:
         advice = 'write one setting a line, as week_of = 2027-07-05 or currency = "EUR"'
         raise InputError(f"{path.name}: {error}; {advice}") from error
     for name, value in document.items():
@@ -121,6 +123,7 @@ def _code(pattern: str, what: str) -> Callable[[Cell], str]:
 
 
 PARSERS: dict[str, Callable[[Cell], object]] = {
+    "format_version": _whole(1, 10**6),
     "week_of": _parse_monday,
     "currency": as_text,
     "airline": _code("[A-Z0-9]{2,3}", "an airline code of two or three letters or digits"),

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from schedgen.formats.csv_file import HEADER_SEARCH_ROWS
 from schedgen.formats.findings import Findings, closest, mend
 from schedgen.formats.grid import Cell, Grid, keyword
+from schedgen.formats.limits import MOST_IN_TABLE, MOST_ROWS, check_count
 from schedgen.formats.numbers import LARGEST, decimal_mark, parse_number
 from schedgen.formats.times import hours_and_minutes
 
@@ -59,6 +60,12 @@ class Table:
         named = {layout.aliases[h]: n for n, h in reversed(list(enumerate(self._headings))) if h in layout.aliases}
         self.columns = named | {name: self._headings.index(name) for name in layout.columns if name in self._headings}
         self._check_header()
+        check_count(
+            self.name,
+            len(grid.rows) - sum(n <= self._header_row for n in top),
+            MOST_IN_TABLE.get(layout.name, MOST_ROWS),
+            "rows",
+        )
 
     def __iter__(self) -> Iterator["Row"]:
         return iter(self._rows)
@@ -99,16 +106,19 @@ class Table:
     def _rows(self) -> list["Row"]:
         rows = []
         for number, cells in self._grid.rows.items():
-            if not self.columns or number <= self._header_row or list(map(keyword, cells)) == self._headings:
+            if not self.columns or number <= self._header_row or self._is_header(cells):
                 continue
             row = Row(self, number, cells)
             if self._grid.delimiter and any(cells[len(self._headings) :]):
-                self.findings.problems.append(
+                self.findings.fault(
                     f"{row.place}: has more cells than the header; quote any value with '{self._grid.delimiter}' in it"
                 )
             elif any(row.cell(column) != "" for column in self.columns):
                 rows.append(row)
         return rows
+
+    def _is_header(self, cells: list[Cell]) -> bool:
+        return len(cells) == len(self._headings) and all(map(str.__eq__, map(keyword, cells), self._headings))
 
     def _check_header(self) -> None:
         problems, place = self.findings.problems, f"{self.name}, row {self._header_row}"
@@ -152,7 +162,7 @@ class Row:
 
     def fault(self, column: str, message: str) -> None:
         """Record a problem with one of this row's cells."""
-        self.table.findings.problems.append(f"{self.place}, column {column}: {message}")
+        self.table.findings.fault(f"{self.place}, column {column}: {message}")
 
     def read(self, column: str, parse: Callable[[Cell], T]) -> T | None:
         """Parse a cell with a function whose ValueError says what is wrong with it."""

@@ -4,6 +4,7 @@ import datetime as dt
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -13,6 +14,7 @@ import xlsxwriter
 
 from schedgen.domain.errors import InputError
 from schedgen.formats.grid import Cell, Grid, tidy
+from schedgen.formats.limits import MOST_CELLS, MOST_UNPACKED_BYTES, check_count, check_size
 
 NUMBER_FORMATS: dict[type, str] = {
     str: "@",
@@ -31,13 +33,20 @@ def read_workbook(path: Path) -> dict[str, Grid]:
 
     try:
         with warnings.catch_warnings(), path.open("rb") as file:
+            check_size(path, path.stat().st_size)
+            unpacked = sum(entry.file_size for entry in zipfile.ZipFile(file).infolist())
+            check_size(path, unpacked, MOST_UNPACKED_BYTES, "unpacks to")
             warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it does not keep
             results, formulas = (openpyxl.load_workbook(file, read_only=True, data_only=v) for v in (True, False))
             with closing(results), closing(formulas):
                 return {
-                    sheet.title: Grid(f"{path.name}, sheet {sheet.title}", _rows(sheet, formulas[sheet.title]))
+                    sheet.title: Grid(
+                        f"{path.name}, sheet {sheet.title}", _rows(sheet, formulas[sheet.title], path.name)
+                    )
                     for sheet in results.worksheets
                 }
+    except InputError:
+        raise
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
     except Exception as error:  # a damaged archive surfaces as almost any exception of zipfile, XML or openpyxl
@@ -75,11 +84,12 @@ def _number_format(value: object) -> str:
     return NUMBER_FORMATS.get(type(value), "")
 
 
-def _rows(results: Any, formulas: Any) -> dict[int, list[Cell]]:
+def _rows(results: Any, formulas: Any, name: str) -> dict[int, list[Cell]]:
     for sheet in results, formulas:
         sheet.reset_dimensions()  # some writers record a smaller sheet than they wrote
-    rows = {}
+    rows, seen = {}, 0
     for number, pair in enumerate(zip(results.iter_rows(), formulas.iter_rows(), strict=True), start=1):
+        check_count(f"{name}, sheet {results.title}", seen := seen + len(pair[0]), MOST_CELLS, "cells")
         cells = [_cell(result, formula) for result, formula in zip(*pair, strict=True)]
         if any(cell != "" for cell in cells):
             rows[number] = cells

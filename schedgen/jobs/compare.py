@@ -7,7 +7,8 @@ from schedgen.domain.calendar import is_seasonal
 from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
-from schedgen.formats.plan import FORMAT_VERSION, PlanTable
+from schedgen.formats.output import FORMAT_VERSION
+from schedgen.formats.plan import PlanTable
 from schedgen.jobs.differences import flight_differences, market_differences
 from schedgen.jobs.evaluate import VIOLATION_COLUMNS, evaluate, evaluate_season
 from schedgen.jobs.result import Comparison

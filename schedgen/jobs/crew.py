@@ -10,7 +10,7 @@ from schedgen.domain.instance import Instance
 from schedgen.domain.parties import with_parties
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
-from schedgen.formats.plan import FORMAT_VERSION
+from schedgen.formats.output import FORMAT_VERSION
 from schedgen.formats.recovery import schedule_tables
 from schedgen.jobs.evaluate import violations_table
 from schedgen.jobs.recovery_summary import check_recoverable

@@ -9,7 +9,8 @@ from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.season import Season
-from schedgen.formats.plan import FORMAT_VERSION, PlanTable, flights_table, markets_table, passengers_table
+from schedgen.formats.output import FORMAT_VERSION
+from schedgen.formats.plan import PlanTable, flights_table, markets_table, passengers_table
 from schedgen.jobs.differences import Side
 from schedgen.jobs.plan_summary import schedule_figures
 from schedgen.jobs.result import Evaluation

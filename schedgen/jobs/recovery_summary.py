@@ -10,7 +10,8 @@ from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
 from schedgen.domain.stretch import Stretch
 from schedgen.formats.moments import moment_text
-from schedgen.formats.plan import FORMAT_VERSION, PlanTable
+from schedgen.formats.output import FORMAT_VERSION
+from schedgen.formats.plan import PlanTable
 from schedgen.formats.recovery import schedule_tables
 from schedgen.recovery.engine import Repair
 from schedgen.recovery.routes import HALF_CENT

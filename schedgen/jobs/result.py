@@ -23,6 +23,7 @@ Files: TypeAlias = Mapping[str, Callable[[], bytes]]
 
 PLAN_FILES = (SUMMARY, "flights.csv", "passengers.csv", "markets.csv", "plan.xlsx", "report.html")
 SEASON_FILES = (*PLAN_FILES[:4], "series.csv", "weeks.csv", "season.ssim", "report.html")
+COMPARISON_FILES = (SUMMARY, "comparison.csv", "violations.csv", "report.html")
 SWEEP_FILES = (SUMMARY, "ranking.csv", "report.html")
 RECOVERY_FILES = (SUMMARY, "flights.csv", "actions.csv", "checks.csv", "in_force.csv", "report.html")
 ROSTER_FILES = (SUMMARY, "flights.csv", "rosters.csv", "violations.csv", "checks.csv", "in_force.csv", "report.html")

@@ -10,7 +10,7 @@ from schedgen.domain.errors import InfeasibleError, InputError
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.steering import Start
-from schedgen.formats.plan import FORMAT_VERSION
+from schedgen.formats.output import FORMAT_VERSION
 from schedgen.formats.plan_workbook import plan_workbook
 from schedgen.jobs.evaluate import plan_tables
 from schedgen.jobs.plan_summary import summarise

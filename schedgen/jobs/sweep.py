@@ -10,7 +10,8 @@ from typing import Any
 from schedgen.domain.errors import InfeasibleError, InputError
 from schedgen.domain.instance import Instance
 from schedgen.domain.scenario import Scenario
-from schedgen.formats.plan import FORMAT_VERSION, PlanTable
+from schedgen.formats.output import FORMAT_VERSION
+from schedgen.formats.plan import PlanTable
 from schedgen.formats.scenarios import AS_GIVEN
 from schedgen.jobs.result import Files, Output, Searched, Sweep
 from schedgen.jobs.season import plan_season, season_of

@@ -82,13 +82,15 @@ def read_lines(path: Path, findings: Findings, parse: Callable[[Words], T]) -> l
     """Parse each line up to the one that starts with #, and record the faults."""
     parsed = []
     try:
-        for words in _lines(path):
-            try:
-                parsed.append(parse(words))
-            except ValueError as error:
-                findings.problems.append(f"{words.place}, word {words.position}: {error}")
+        lines = list(_lines(path))
     except InputError as error:
         findings.problems.extend(error.problems)
+        return []
+    for words in lines:
+        try:
+            parsed.append(parse(words))
+        except ValueError as error:
+            findings.fault(f"{words.place}, word {words.position}: {error}")
     return parsed
 
 

@@ -15,10 +15,10 @@ from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import UNKNOWN, Flight, Listed
 from schedgen.formats.csv_file import read_text
 from schedgen.formats.findings import Findings
+from schedgen.formats.limits import MOST_FLIGHTS, check_count
 from schedgen.formats.ssim import records
 from schedgen.formats.ssim.records import fields, parse_date, type_code
 
-MOST_FLIGHTS = 500_000
 _IDENTITY = ("airline", "number", "suffix", "variation", "overflow")
 
 
@@ -64,10 +64,8 @@ def read_ssim(path: Path, instance: Instance, findings: Findings) -> list[Listed
             for dated in expander.flights(leg, follows):
                 repeats += flights.setdefault(dated.listed.flight, dated) is not dated
         except ValueError as error:
-            findings.problems.append(f"{leg.place}: {error}")
-        if len(flights) > MOST_FLIGHTS:
-            findings.problems.append(f"{path.name}: has more than {MOST_FLIGHTS:,} dated flights; split it by period")
-            break
+            findings.fault(f"{leg.place}: {error}")
+        check_count(path.name, len(flights) + repeats, MOST_FLIGHTS, "dated flights")
         before = leg
     findings.notes += [f"{path.name}: {repeats} flights are listed twice, and are read once"] if repeats else []
     return list(_linked(list(flights.values())))

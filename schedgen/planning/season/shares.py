@@ -31,6 +31,8 @@ WARMEST, COOLEST, RATE, SHARE_RATE = 0.04, 0.0007, 0.4, 1.2
 """Temperatures as parts of what an average offer is worth, and steps as parts of the temperature."""
 MOMENTUM, MEMORY, QUIET = 0.85, 0.99, 0.03
 IN_PLAY = 10
+HURRY = 1.2
+"""It cools by the clock only if it falls behind, so that with enough time the result is always the same."""
 
 
 def find_shares(deadline: Deadline, days: Days, lots: Lots) -> Floats:
@@ -50,7 +52,7 @@ def find_shares(deadline: Deadline, days: Days, lots: Lots) -> Floats:
     for step in range(STEPS):
         if deadline.passed:
             break
-        progress = max(step / STEPS, 1 - deadline.seconds_left / seconds if seconds < np.inf else 0)
+        progress = max(step / STEPS, 1 - HURRY * deadline.seconds_left / seconds if seconds < np.inf else 0)
         temperature = unit * WARMEST * (COOLEST / WARMEST) ** progress
         if step % REFRESH == 0:
             fleet.look_at(prices, IN_PLAY * temperature)
