@@ -32,7 +32,7 @@ def test_commands_and_examples_run(page, tmp_path, monkeypatch):
             ran += 1
         for command in re.findall(r"(?:^|/)schedgen ([^&\n]+)", text, re.MULTILINE) if language == "sh" else ():
             words = shlex.split(command)
-            result = run(*words, *["--time-limit", SECONDS] * (words[0] in ("solve", "season", "sweep", "recover")))
+            result = run(*words, *["--time-limit", SECONDS] * (words[0] in ("solve", "season", "recover")))
             assert result.exit_code == 0, (command, result.output)
             ran += 1
     assert ran

@@ -29,10 +29,8 @@ FLIGHTS = Layout(
     numeric=("passengers",),
     aliases={
         **dict.fromkeys(("flight_number", "flight_no"), "flight"),
-        **dict.fromkeys(("registration", "reg"), "tail"),
-        **dict.fromkeys(("aircraft_type", "equipment"), "type"),
         **dict.fromkeys(("days_of_operation", "weekdays", "weekday"), "days"),
-        **{"from": "origin", "to": "destination", "std": "departure", "sta": "arrival", "pax": "passengers"},
+        **{"std": "departure", "sta": "arrival"},
     },
 )
 STATUSES = ("planned", "changed", "cancelled", "ferry", "extra")

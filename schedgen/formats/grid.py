@@ -27,5 +27,5 @@ def tidy(text: str) -> str:
 
 
 def keyword(cell: Cell) -> str:
-    """A heading, sheet or setting name in its standard spelling: ' Block Minutes ' is block_minutes."""
-    return re.sub(r"[\s_-]+", "_", tidy(str(cell)).casefold())
+    """A heading, sheet or setting name in its standard spelling: ' Block (Minutes) ' is block_minutes."""
+    return re.sub(r"[\s_-]+", "_", re.sub(r"\((\w+)\)$", r" \1", tidy(str(cell))).casefold())

@@ -13,6 +13,8 @@ from schedgen.domain.situation import Situation
 from schedgen.domain.travel import CABINS, Party, Seat
 from schedgen.formats.demand import MOST_PASSENGERS
 from schedgen.formats.moments import moment_text
+from schedgen.formats.dates import parse_weekday
+from schedgen.formats.names import instance_names
 from schedgen.formats.plan import PlanTable
 from schedgen.formats.references import DATED, FlightIndex
 from schedgen.formats.table import Layout, Row, Table, one_of
@@ -23,7 +25,7 @@ ITINERARIES = Layout(
     ("party", "passengers", "flight", "start"),
     ("origin", "destination", "cabin", "fare", "direction"),
     numeric=("passengers", "fare"),
-    aliases={**DATED, "pax": "passengers", "booking": "party"},
+    aliases={**DATED, "booking": "party"},
 )
 _OF_SEASON = ("date", "out", "back")
 PASSENGERS = Layout(
@@ -85,13 +87,14 @@ def planned_parties(table: Table, instance: Instance, schedule: Schedule) -> tup
     """From a plan's passengers table. If that no longer fits the flights or the demand, it is left out with a note."""
     if "date" in table.columns:  # a season's passengers all fly direct
         return ()
+    codes = instance_names(instance).codes
     bookings, journeys = defaultdict[tuple[object, ...], list[Booking]](list), dict[object, int]()
     for row in table:
         flight, market, count = row.text("flight"), (row.count("market") or 0) - 1, row.count("passengers") or 0
-        other, day = row.text("connection"), row.text("day")
+        other, day = row.text("connection"), row.read("day", parse_weekday)
         journey = journeys.setdefault((market, day, frozenset((flight, other))), len(journeys)) if other else None
-        bookings[flight, day, row.text("origin")].append(Booking(market, count, journey))
-    flights = tuple(replace(f, bookings=tuple(bookings[f.number, WEEKDAYS[f.day], f.origin])) for f in schedule.flights)
+        bookings[flight, day, codes.read(row, "origin")].append(Booking(market, count, journey))
+    flights = tuple(replace(f, bookings=tuple(bookings[f.number, f.day, f.origin])) for f in schedule.flights)
     booked = Schedule(flights)
     fits = all(sum(booking.passengers for booking in f.bookings) == f.passengers for f in flights) and all(
         0 <= booking.market < len(instance.markets)

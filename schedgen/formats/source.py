@@ -26,7 +26,7 @@ class Source:
         if alone and found and path.is_file() and alone not in (keyword(title) for title, _ in found):
             found = [(alone, found[0][1])]
         for title, part in found:
-            name = keyword(title)
+            name = keyword(title).replace("aircraft_types", "types")
             if name in self.parts:
                 findings.problems.append(f"{part.name}: {self.parts[name].name} is the {name} table too; remove one")
             elif name in names:

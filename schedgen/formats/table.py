@@ -18,6 +18,12 @@ T = TypeVar("T")
 Word = TypeVar("Word", bound=str)
 MISSPELT = 0.8
 """How like a missing column an unknown heading must be to count as a slip, not as an extra column."""
+USUAL_HEADINGS = {
+    **dict.fromkeys(("registration", "reg"), "tail"),
+    **dict.fromkeys(("aircraft_type", "equipment"), "type"),
+    **{"from": "origin", "to": "destination", "pax": "passengers", "weekday": "day", "time_zone": "timezone"},
+}
+"""Other headings, in any table that has their column."""
 
 
 @dataclass(frozen=True)
@@ -39,7 +45,12 @@ class Layout:
     @property
     def headings(self) -> tuple[str, ...]:
         """All that it recognises."""
-        return *self.columns, *self.aliases
+        return *self.columns, *self.other_headings
+
+    @property
+    def other_headings(self) -> dict[str, str]:
+        """Each with its column."""
+        return {heading: name for heading, name in USUAL_HEADINGS.items() if name in self.columns} | dict(self.aliases)
 
     def requiring(self, column: str) -> "Layout":
         """The same layout with one optional column made required."""
@@ -57,7 +68,8 @@ class Table:
         top = dict(islice(grid.rows.items(), HEADER_SEARCH_ROWS))
         self._header_row = max(top, key=lambda n: len(set(map(keyword, top[n])) & set(layout.headings)), default=1)
         self._headings = [keyword(cell) for cell in top.get(self._header_row, [])]
-        named = {layout.aliases[h]: n for n, h in reversed(list(enumerate(self._headings))) if h in layout.aliases}
+        others = layout.other_headings
+        named = {others[h]: n for n, h in reversed(list(enumerate(self._headings))) if h in others}
         self.columns = named | {name: self._headings.index(name) for name in layout.columns if name in self._headings}
         self._check_header()
         check_count(

@@ -156,7 +156,7 @@ def _obstacle(network: Network, market: Market, groups: Sequence[Group]) -> str:
     if not types:
         return "no aircraft is available on that day"
     if any(network.legs(name).block[home, abroad] and network.legs(name).block[abroad, home] for name in types):
-        return "no aircraft that can fly it gets there from its base and back within the day and the opening hours"
+        return "no aircraft that can fly it gets there from its base and back within 22 hours and the opening hours"
     if any(instance.leg(*market.route, name) for name in types):
         return "the steering table forbids it"
     if all(instance.is_barred(market.origin, name) or instance.is_barred(market.destination, name) for name in types):

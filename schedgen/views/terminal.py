@@ -16,7 +16,7 @@ STOPPED = {
 
 def plan_text(summary: Mapping[str, Any]) -> str:
     """The profit, what is proved, and a row for each day."""
-    days = summary["days"] | ({"Week": summary} if len(summary["days"]) > 1 else {})
+    days = summary["days"] | ({"Week": summary} if len(summary["days"]) > 1 or summary["positioning"] else {})
     rows: list[tuple[str, ...]] = [("", "profit", "gap", "flights", "aircraft", "rented", "carried", "spilled", "load")]
     for name, day in days.items():
         counts = (f"{day[key]:,}" for key in ("flights", "aircraft_days", "rented_days", "passengers", "spilled"))

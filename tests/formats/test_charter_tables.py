@@ -1,5 +1,7 @@
 """The tables and settings of the whole charter problem."""
 
+import datetime as dt
+
 import pytest
 
 from schedgen import InputError, read_instance
@@ -25,7 +27,7 @@ def test_curfews_handling_and_steering(tmp_path):
     assert instance.airports["PMI"].curfews == (Daily(1380, 1739), Daily(780, 899, frozenset({5, 6})))
     assert instance.handling == {("PMI", "B738"): Handling(70), ("HAM", "B738"): Handling(None, True)}
     forbidden = (Steer("forbid", day, None, "PMI", "A320") for day in (0, 1))
-    assert instance.steering == (Steer("pin", 5, "DUS", "PMI", None, 2, 390), *forbidden)
+    assert instance.steering == (Steer("pin", 5, "DUS", "PMI", None, 2, 390, dt.date(2027, 7, 10)), *forbidden)
 
 
 def test_a_rental_works_from_where_it_is_picked_up(tmp_path):

@@ -18,6 +18,7 @@ TABLES = [
     *(f"instance/{layout.name}" for layout in LAYOUTS),
     *(f"instance/{name}" for name in ("scenarios", "disruptions")),
     *(f"recovery/{name}" for name in ("flights", "checks", "in_force", "rosters", "itineraries")),
+    "plan/flights",
     "plan/passengers",
 ]
 ICAO = {"DUS": "EDDL", "HAM": "EDDH", "PMI": "LEPA", "AYT": "LTAI"}
@@ -140,6 +141,7 @@ def test_a_fault_in_any_table_is_named_with_its_place(root, table):
     header, first, *others = rows_of(table)
     free_text = {"tail", "type", "flight", "crew", "position", "party", "scenario", "family", "model", "continues"}
     unread = {
+        "plan/flights": {"seats"},
         "recovery/flights": {"seats", "planned_departure", "left_behind"},
         "recovery/rosters": {"destination", "end", "status"},
     }

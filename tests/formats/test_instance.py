@@ -215,3 +215,12 @@ def test_a_path_that_is_no_instance(tmp_path, name, expected):
         (tmp_path / name).write_text("tail,type")
     with pytest.raises(InputError, match=expected):
         read_instance(tmp_path / name)
+
+
+def test_a_planners_usual_headings(tmp_path, clean):
+    tables = {
+        "demand": FILES["demand.csv"].replace("day,origin,destination,passengers", "Weekday,From,To,Pax"),
+        "fleet": FILES["fleet.csv"].replace("tail,type", "Registration,Aircraft Type"),
+        "Aircraft Types": FILES["types.csv"].replace("range_km", "Range (km)"),
+    }
+    assert read_instance(write_instance(tmp_path, types=None, **tables)) == clean

@@ -193,7 +193,7 @@ def _linked(flights: list[_Dated]) -> Iterator[Listed]:
     for dated in flights:
         own, flight = dated.leg.own, dated.listed.flight
         candidates = list(legs[own["airline"], own["number"].lstrip("0"), own["suffix"], dated.date])
-        for days in (_days(own["layover"]),) if own["layover"].isdigit() else (0, 1):
+        for days in (_days(own["layover"]),) if re.fullmatch("[0-9]", own["layover"]) else (0, 1):
             onward = own["onward_airline"] or own["airline"], own["onward_number"].lstrip("0"), own["onward_suffix"]
             candidates += legs[*onward, dated.lands + dt.timedelta(days)]
         following = (other.listed.flight for other in candidates)
