@@ -2,8 +2,9 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Literal, TypeAlias
 
 from schedgen.domain.clock import EVERY_DAY
@@ -22,7 +23,8 @@ _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _EXCEL_SERIALS = range(36526, 73051)  # the years 2000 to 2099
 
 
-def date_readings(cell: Cell) -> dict[DateOrder, dt.date]:
+@lru_cache(maxsize=1 << 16, typed=True)
+def date_readings(cell: Cell) -> Mapping[DateOrder, dt.date]:
     """The date under each order that fits the cell; nothing if it is no date."""
     if isinstance(cell, dt.date):
         date = cell.date() if isinstance(cell, dt.datetime) else cell
@@ -66,7 +68,7 @@ def date_order(cells: Iterable[Cell], week_of: dt.date, days: int = 7) -> DateOr
 def parse_date(cell: Cell, order: DateOrder | None = None) -> dt.date:
     """Read a date, refusing one that reads two ways."""
     readings = date_readings(cell)
-    dates = sorted({readings[order]} if order in readings else set(readings.values()))
+    dates = sorted({readings[order]} if order and order in readings else set(readings.values()))
     if not dates:
         raise ValueError("is not a date; write it as 2027-07-05")
     if len(dates) > 1:

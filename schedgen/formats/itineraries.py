@@ -5,15 +5,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
 from schedgen.domain.parties import seat_on, with_parties
 from schedgen.domain.schedule import UNKNOWN, Booking, Schedule
 from schedgen.domain.situation import Situation
 from schedgen.domain.travel import CABINS, Party, Seat
+from schedgen.formats.dates import parse_weekday
 from schedgen.formats.demand import MOST_PASSENGERS
 from schedgen.formats.moments import moment_text
-from schedgen.formats.dates import parse_weekday
 from schedgen.formats.names import instance_names
 from schedgen.formats.plan import PlanTable
 from schedgen.formats.references import DATED, FlightIndex

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from schedgen.domain.clock import DAY, Minute, at_local, to_local, to_minute
@@ -55,6 +56,7 @@ def moment_text(minute: Minute, zone: str) -> str:
     return to_local(minute, zone).isoformat(timespec="minutes")
 
 
+@lru_cache(maxsize=1 << 16, typed=True)
 def _split(cell: Cell) -> tuple[Cell, int | None, int | None]:
     """The date, the minutes past midnight, and the offset in minutes."""
     if isinstance(cell, dt.datetime):

@@ -8,6 +8,9 @@ from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.formats.moments import moment_text
 from schedgen.rules.profit import Accounts
+from schedgen.rules.violation import Violation
+
+VIOLATION_COLUMNS = ("rule", "day", "flight", "tail", "message", "place", "date")
 
 
 class PlanTable(NamedTuple):
@@ -60,3 +63,22 @@ def markets_table(instance: Instance, accounts: Accounts, reasons: Mapping[int, 
         rows.append((*market, carried, *spill, reasons.get(index, "")))
     columns = "market", "day", "origin", "destination", "revenue", "demand", "carried", "spilled"
     return PlanTable((*columns, "contracted_spilled", "penalty", "reason"), rows)
+
+
+def violations_table(broken: list[Violation]) -> tuple[list[dict[str, Any]], PlanTable]:
+    """Violations for a summary, and as a table."""
+    listed = [_described(violation) for violation in broken]
+    return listed, PlanTable(VIOLATION_COLUMNS, [tuple(map(row.get, VIOLATION_COLUMNS)) for row in listed])
+
+
+def _described(violation: Violation) -> dict[str, Any]:
+    flight = violation.flight
+    about = (WEEKDAYS[flight.day], flight.number, flight.tail) if flight else (None, None, None)
+    values = (
+        violation.rule,
+        *about,
+        violation.message,
+        (flight and flight.place) or None,
+        violation.date and str(violation.date),
+    )
+    return dict(zip(VIOLATION_COLUMNS, values, strict=True)) | {"text": str(violation)}

@@ -8,9 +8,9 @@ from schedgen.domain.errors import InputError
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.formats.output import FORMAT_VERSION
-from schedgen.formats.plan import PlanTable
+from schedgen.formats.plan import VIOLATION_COLUMNS, PlanTable
 from schedgen.jobs.differences import flight_differences, market_differences
-from schedgen.jobs.evaluate import VIOLATION_COLUMNS, evaluate, evaluate_season
+from schedgen.jobs.evaluate import evaluate, evaluate_season
 from schedgen.jobs.result import Comparison
 from schedgen.views.report.pages import comparison_page
 

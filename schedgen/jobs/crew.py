@@ -11,8 +11,8 @@ from schedgen.domain.parties import with_parties
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.situation import Situation
 from schedgen.formats.output import FORMAT_VERSION
+from schedgen.formats.plan import violations_table
 from schedgen.formats.recovery import schedule_tables
-from schedgen.jobs.evaluate import violations_table
 from schedgen.jobs.recovery_summary import check_recoverable
 from schedgen.jobs.result import Rostering
 from schedgen.recovery.crew import building

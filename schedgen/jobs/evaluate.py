@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 from schedgen.domain.calendar import by_date, in_planning_week, is_seasonal, repeated
 from schedgen.domain.clock import WEEKDAYS
@@ -10,13 +9,12 @@ from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.season import Season
 from schedgen.formats.output import FORMAT_VERSION
-from schedgen.formats.plan import PlanTable, flights_table, markets_table, passengers_table
+from schedgen.formats.plan import violations_table
 from schedgen.jobs.differences import Side
-from schedgen.jobs.plan_summary import schedule_figures
+from schedgen.jobs.plan_summary import plan_tables, schedule_figures
 from schedgen.jobs.result import Evaluation
 from schedgen.jobs.season_summary import value_season
 from schedgen.planning.brief import Brief
-from schedgen.planning.reasons import explain_spill
 from schedgen.planning.season.days import Days
 from schedgen.planning.season.lots import Lots
 from schedgen.planning.season.seating import booked
@@ -25,13 +23,11 @@ from schedgen.rules.crew import crew_violations
 from schedgen.rules.duties import StandardRules
 from schedgen.rules.flying import flying_violations
 from schedgen.rules.legality import violations
-from schedgen.rules.profit import accounts, carried
+from schedgen.rules.profit import carried
 from schedgen.rules.season import season_violations
 from schedgen.rules.stranding import stranded
 from schedgen.rules.violation import Violation
 from schedgen.solver.deadline import Deadline
-
-VIOLATION_COLUMNS = ("rule", "day", "flight", "tail", "message", "place", "date")
 
 
 def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
@@ -102,34 +98,3 @@ def evaluate_season(instance: Instance, season: Season, schedule: Schedule) -> E
     return Evaluation(
         profit=summary["profit"], summary=summary, schedule=valued.schedule.unbooked(), _tables=tables, _side=side
     )
-
-
-def plan_tables(brief: Brief, schedule: Schedule) -> tuple[dict[str, PlanTable], list[str]]:
-    """The tables of a booked schedule, and a warning for each market that no aircraft can reach."""
-    books = accounts(brief.instance, schedule)
-    reasons = explain_spill(brief, schedule, books.carried)
-    tables = {
-        "flights": flights_table(brief.instance, schedule),
-        "passengers": passengers_table(brief.instance, schedule),
-        "markets": markets_table(brief.instance, books, reasons.spill),
-    }
-    return tables, reasons.warnings
-
-
-def violations_table(broken: list[Violation]) -> tuple[list[dict[str, Any]], PlanTable]:
-    """Violations for a summary, and as a table."""
-    listed = [_described(violation) for violation in broken]
-    return listed, PlanTable(VIOLATION_COLUMNS, [tuple(map(row.get, VIOLATION_COLUMNS)) for row in listed])
-
-
-def _described(violation: Violation) -> dict[str, Any]:
-    flight = violation.flight
-    about = (WEEKDAYS[flight.day], flight.number, flight.tail) if flight else (None, None, None)
-    values = (
-        violation.rule,
-        *about,
-        violation.message,
-        (flight and flight.place) or None,
-        violation.date and str(violation.date),
-    )
-    return dict(zip(VIOLATION_COLUMNS, values, strict=True)) | {"text": str(violation)}

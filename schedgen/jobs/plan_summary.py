@@ -1,4 +1,4 @@
-"""The figures in summary.json. Money and passengers come from the rules; only bounds come from the optimiser."""
+"""A week's figures and tables. Money and passengers come from the rules; only bounds come from the optimiser."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -7,9 +7,11 @@ from typing import Any
 from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
+from schedgen.formats.plan import PlanTable, flights_table, markets_table, passengers_table
 from schedgen.planning.brief import Brief
 from schedgen.planning.counts import RULES
 from schedgen.planning.incumbent import HALF_CENT
+from schedgen.planning.reasons import explain_spill
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.week import Week
 from schedgen.rules.profit import accounts, changes
@@ -68,6 +70,18 @@ def schedule_figures(instance: Instance, schedule: Schedule, days: Collection[in
         **{name: round(getattr(books, name), 2) for name in ("revenue", "leg_costs", "rent", "passenger_costs")},
         "positioning": round(weekly, 2),
     }
+
+
+def plan_tables(brief: Brief, schedule: Schedule) -> tuple[dict[str, PlanTable], list[str]]:
+    """The tables of a booked schedule, and a warning for each market that no aircraft can reach."""
+    books = accounts(brief.instance, schedule)
+    reasons = explain_spill(brief, schedule, books.carried)
+    tables = {
+        "flights": flights_table(brief.instance, schedule),
+        "passengers": passengers_table(brief.instance, schedule),
+        "markets": markets_table(brief.instance, books, reasons.spill),
+    }
+    return tables, reasons.warnings
 
 
 def _searched(

@@ -29,7 +29,7 @@ from schedgen.views.report.pages import season_page
 PARALLEL_STAYS = 200
 """With fewer, a season is solved before worker processes could start."""
 WRAP_UP_SECONDS = 0.0009
-"""For each stay: kept back from the search, to check and write the result."""
+"""For each route and date: kept back from the search, to check and write the result."""
 ROUNDING = 0.1
 
 
@@ -76,7 +76,7 @@ def plan_season(
         if progress:
             progress(step)
 
-    reserve = min(WRAP_UP_SECONDS * len(season.stays), deadline.seconds_left / 2)
+    reserve = min(WRAP_UP_SECONDS * len({(s.market.route, s.out) for s in season.stays}), deadline.seconds_left / 2)
     searching = Deadline(deadline.end - reserve, deadline.stop)
     most = limits.workers or (len(season.dates) if len(season.stays) >= PARALLEL_STAYS else 1)
     with open_pool(cluster, limits.workers, deadline.stop, most) as pool:

@@ -12,8 +12,7 @@ from schedgen.domain.schedule import Schedule
 from schedgen.domain.steering import Start
 from schedgen.formats.output import FORMAT_VERSION
 from schedgen.formats.plan_workbook import plan_workbook
-from schedgen.jobs.evaluate import plan_tables
-from schedgen.jobs.plan_summary import summarise
+from schedgen.jobs.plan_summary import plan_tables, summarise
 from schedgen.jobs.result import Result, Status
 from schedgen.jobs.stress import stress_test
 from schedgen.planning.brief import Brief
