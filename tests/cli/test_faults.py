@@ -102,7 +102,7 @@ whole.MOST_LOTS, workers, stored = 0, int(sys.argv[1]), s.read_instance(sys.argv
 week = s.solve(s.read_instance(sys.argv[2]), workers=workers)
 crewed = s.build_rosters(stored, s.solve(stored).schedule)
 disruptions = s.read_disruptions(sys.argv[3] + "/disruptions.csv", stored, crewed.schedule)
-repair = s.recover(stored, crewed.schedule, disruptions, max_delay=30, ferries=False)
+repair = s.recover(stored, crewed.schedule, disruptions, sequential=True)
 season = s.solve_season(stored, workers=workers)
 print(week.status, week.flights.to_csv(), crewed.rosters.to_csv(), repair.actions.to_csv(), season.flights.to_csv())
 """
