@@ -88,10 +88,12 @@ def by_date(instance: Instance, flights: Sequence[Flight]) -> dict[dt.date, list
     return dict(sorted(dated.items()))
 
 
-def is_seasonal(instance: Instance, flights: Sequence[Flight]) -> bool:
-    """Whether the flights are for the instance's season, and not for one week. Dated demand has no such week."""
-    dates = [date for date in flying_dates(instance, flights) if date in instance.season] if instance.season else []
-    return bool(dates and instance.routes) and (not instance.markets or (max(dates) - min(dates)).days >= 7)
+def is_seasonal(instance: Instance, schedule: Schedule) -> bool:
+    """Whether it is for the instance's season, and not for one week. Dated demand has no such week."""
+    if not (instance.season and instance.routes):
+        return False
+    dates = [date for date in flying_dates(instance, schedule.flights) if date in instance.season]
+    return schedule.is_season or (bool(dates) and (not instance.markets or (max(dates) - min(dates)).days >= 7))
 
 
 def repeated(instance: Instance, season: Season, flights: Sequence[Flight]) -> dict[dt.date, list[Flight]]:

@@ -81,6 +81,8 @@ class Schedule:
     """In a recovery, what becomes of the parties of the schedule under repair."""
     unloaded: int = field(default=0, compare=False)
     """Flights that gave no passengers, and are taken to be full."""
+    is_season: bool = field(default=False, compare=False)
+    """It was planned as a season, however few dates it flies on."""
     notes: tuple[str, ...] = field(default=(), compare=False)
 
     def as_plan(self) -> "Schedule":

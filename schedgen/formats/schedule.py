@@ -42,6 +42,7 @@ def read_listing(path: Path, instance: Instance) -> tuple[list[Listed], Schedule
         checks=read_checks(checks, instance.airports, names.codes, names.tails, week_of) if checks else instance.checks,
         cancelled=tuple(entry.listed.flight for entry in entries if entry.cancelled and entry.listed.flight.tail),
         parked=_parked(entries),
+        is_season="weeks" in stored_summary(path),
     )
     in_force = disruptions_in(source.table(IN_FORCE), instance, rest)
     rosters = {} if findings.problems else read_rosters(source.table(ROSTERS), instance, rest)

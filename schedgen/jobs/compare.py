@@ -28,7 +28,7 @@ def compare(instance: Instance, schedules: Mapping[str, Schedule]) -> Comparison
     """Value each named schedule, and set every other one against the first."""
     if len(schedules) < 2 or not instance.routes:
         raise InputError("compare: give two schedules or more, and an instance with a demand table")
-    if instance.season and any(is_seasonal(instance, own.flights) for own in schedules.values()):
+    if instance.season and any(is_seasonal(instance, own) for own in schedules.values()):
         evaluations = {name: evaluate_season(instance, instance.season, own) for name, own in schedules.items()}
     else:
         evaluations = {name: evaluate(instance, schedule) for name, schedule in schedules.items()}

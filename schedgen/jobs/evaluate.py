@@ -36,7 +36,7 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     A schedule of several weeks in the instance's season is valued for all of that. An instance with no demand has only
     the rules of flying checked, on all dates.
     """
-    if instance.season and is_seasonal(instance, schedule.flights):
+    if instance.season and is_seasonal(instance, schedule):
         return evaluate_season(instance, instance.season, schedule)
     instance, notes = instance.with_aircraft(schedule.missing), list[str]()
     of_crew = crew_violations(instance, schedule, StandardRules(instance)) if schedule.rosters else []
@@ -67,7 +67,7 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
 def evaluate_season(instance: Instance, season: Season, schedule: Schedule) -> Evaluation:
     """A schedule of one week is flown in every week. Loads that a dated one gives must all have seats home."""
     instance, broken = instance.with_aircraft(schedule.missing), list[Violation]()
-    if is_seasonal(instance, schedule.flights):
+    if is_seasonal(instance, schedule):
         dated = {date: own for date, own in by_date(instance, schedule.flights).items() if date in season}
         given = Schedule(tuple(flight for own in dated.values() for flight in own))
         broken += [violation for violation in flying_violations(instance, given) if violation.rule == "seats"]

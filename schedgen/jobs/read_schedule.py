@@ -27,14 +27,16 @@ def read_schedule(path: str | os.PathLike[str], instance: Instance, *, one_week:
 def read_for_valuing(path: Path, instance: Instance) -> Schedule:
     """Only as much as `evaluate` looks at, so that other weeks neither need aircraft nor take them."""
     listed, rest = read_listing(path, instance)
-    whole = not instance.markets or is_seasonal(instance, [entry.flight for entry in listed])
+    whole = not instance.markets or is_seasonal(
+        instance, replace(rest, flights=tuple(entry.flight for entry in listed))
+    )
     return _completed(path, instance, listed, rest, one_week=not whole)
 
 
 def _completed(path: Path, instance: Instance, listed: list[Listed], rest: Schedule, *, one_week: bool) -> Schedule:
     flights, notes, missing = with_days(instance, [entry.flight for entry in listed]), list[str](), list(rest.missing)
     chosen, week_notes = in_planning_week(instance, flights)
-    in_week = one_week or not week_notes
+    in_week = one_week or not (week_notes or rest.is_season)
     if in_week:
         moved = {(flights[n].number, flights[n].departure): flight.departure for n, flight in chosen.items()}
         listed = [_moved(listed[number], flight, moved) for number, flight in chosen.items()]

@@ -85,7 +85,7 @@ def plan_season(
         search.run(pool, searching)
     status: Status = "optimal" if search.settled else "time_limit" if searching.passed else "stalled"
     status = "interrupted" if deadline.stop.is_set() else status
-    valued = value_season(instance, season, Schedule(tuple(search.flights()), instance.checks))
+    valued = value_season(instance, season, Schedule(tuple(search.flights()), instance.checks, is_season=True))
     if missed := tuple(season_conflicts(*valued[:4])):
         raise InfeasibleError(missed, proved=False)
     _verify(valued, search)

@@ -67,7 +67,15 @@ def new_series(parts: list[Dated]) -> dict[dt.date, int]:
 def season_violations(instance: Instance, season: Season, schedule: Schedule, parts: list[Dated]) -> list[Violation]:
     """Every rule that a booked season breaks."""
     dates = {flight: part.date for part in parts for flight in part.schedule.flights}
-    broken = [*flying_violations(instance, schedule), *airport_violations(instance, schedule)]
+    # A rental that goes back to another airport than it came from is its owner's to move between its days.
+    handed = {
+        line[0]
+        for _, day, own in parts
+        for tail, line in own.lines().items()
+        if day.fleet[tail].pick_up != day.fleet[tail].return_to
+    }
+    broken = [v for v in flying_violations(instance, schedule) if v.rule != "continuity" or v.flight not in handed]
+    broken += airport_violations(instance, schedule)
     for date, day, own in parts:
         found = *missing_aircraft(own), *rotation_violations(day, own), *base_violations(day, own)
         found += tuple(request_violations(replace(day, markets=()), own.unbooked()))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from schedgen.views.terminal import columns, money, period, proof
+from schedgen.views.terminal import columns, gap_text, money, period, proof
 
 _COUNTS = ("flights", "empty_flights", "new_series", "rented_days", "passengers", "spilled")
 
@@ -22,7 +22,7 @@ def season_text(summary: Mapping[str, Any]) -> str:
         charges = (money(summary, summary[key]) for key in ("penalties", "series_costs"))
         lines.append("Charged beside it: {} for contracted passengers left behind, {} for new series".format(*charges))
     resumed = ", resumed from an earlier run" * summary["resumed"]
-    gap = f"gap {summary['gap']:.2%}, " * bool(summary["gap"])
+    gap = f"gap {gap_text(summary['gap'])}, " * bool(summary["gap"])
     return "\n".join([*lines, f"{proof(summary)} ({gap}{summary['seconds']:.0f} s{resumed})", "", columns(rows), ""])
 
 

@@ -7,10 +7,12 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import sync_playwright
 
-from schedgen import compare, read_instance, read_schedule, recover, solve
+from schedgen import compare, read_instance, read_schedule, recover, solve, solve_season, sweep
 from schedgen.domain.disruption import Disruption
+from schedgen.domain.scenario import Change, Scenario
 from schedgen.domain.schedule import Schedule
 from schedgen.formats.example import write_example
+from tests.season.cases import shuttle
 
 NASTY = "<b>x</b></script><img src=x onerror=alert(1)>"
 
@@ -118,3 +120,17 @@ def test_a_plan_with_no_flights(open_report, week):
     instance = week[0]
     assert "EUR 0" in open_report(solve(replace(instance, fleet={}))).locator(".tile").first.inner_text()
     assert open_report(recover(instance, Schedule(), [])).get_by_text("Nothing needs to change").is_visible()
+
+
+def test_a_season(open_report):
+    result = solve_season(shuttle([80, 60, 90]))
+    page = open_report(result)
+    assert page.locator("#weeks .bars .point").count() == len(result.weeks) == 4
+    assert page.locator("#series tbody tr").count() == page.locator("#gantt .point").count() == 2
+
+
+def test_a_sweep(open_report):
+    scenarios = [Scenario(NASTY, (Change("demand", (), 1.1),)), Scenario("nobody", (Change("demand", (), 0),))]
+    page = open_report(sweep(shuttle([80, 60]), scenarios, season=True, workers=1))
+    assert labels(page, "#ranking .ytick") == [NASTY, "as given"]
+    assert "nobody failed" in page.locator("p.loss").inner_text()

@@ -28,7 +28,7 @@ from schedgen.views.report.data import (
 )
 from schedgen.views.rosters import changed_rosters, member_rows
 from schedgen.views.season import gain_text
-from schedgen.views.terminal import STOPPED, money, period
+from schedgen.views.terminal import STOPPED, gap_text, money, period
 
 Rows = Sequence[Mapping[str, Any]]
 Steps = Sequence[tuple[float, float, float]]
@@ -132,7 +132,13 @@ def _render(template: str, summary: Mapping[str, Any], data: Mapping[str, Any], 
     loader = jinja2.PackageLoader(__package__, "page")
     pages = jinja2.Environment(loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
     pages.filters |= {"money": partial(money, summary), "whole": "{:,.0f}".format, "signed": "{:+,.0f}".format}
-    pages.globals |= {"weekdays": WEEKDAYS, "stopped": STOPPED, "period": period, "plotly": _plotly()}
+    pages.globals |= {
+        "weekdays": WEEKDAYS,
+        "stopped": STOPPED,
+        "period": period,
+        "gap_text": gap_text,
+        "plotly": _plotly(),
+    }
     return (
         pages.get_template(template)
         .render(summary=summary, data={**data, "currency": summary["currency"]}, **more)
