@@ -69,7 +69,9 @@ def brute_force(instance):
 
 
 def _day_options(instance, date, routes):
-    wanted = {own.market.route for own in instance.season.stays if date in own[1:3]}
+    wanted = {
+        own.market.route for own in instance.season.stays if date.weekday() in (own.out.weekday(), own.back.weekday())
+    }
     markets = tuple(Market(date.weekday(), *route, 1, 1) for route in wanted)
     week = replace(instance, markets=markets, settings=replace(instance.settings, week_of=monday_of(date)))
     fleet = []

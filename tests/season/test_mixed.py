@@ -31,7 +31,7 @@ def mixed_season(seed):
     return replace(instance, settings=settings, season=replace(season, stays=tuple(stays)))
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 12, 32])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 12, 32, 61, 116])
 def test_each_method_stays_within_the_others_bound(seed, monkeypatch):
     instance, found = mixed_season(seed), []
     monkeypatch.setattr(shares, "STEPS", 100)

@@ -26,7 +26,8 @@ def relaxed_week(days: Days, lots: Lots, shares: Floats, week: int) -> Instance:
     """A week for the week's planner, with each aircraft at its lowest rent in it."""
     instance = days.instance.during([days.date(day) for day in days.all if day // 7 == week])
     claims = claims_on(lots, np.arange(lots.span) // 7 == week, shared(lots, shares))
-    return replace(instance, markets=exact_markets(lots, claims))
+    anywhere = tuple(replace(check, airport="") for check in instance.checks)  # so that none ties a base
+    return replace(instance, checks=anywhere, markets=exact_markets(lots, claims))
 
 
 def seat_bound(days: Days, week: Instance) -> float:

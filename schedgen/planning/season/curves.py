@@ -97,7 +97,7 @@ def _markets(
             mean = float(np.average(curve[first:last], weights=np.diff(seats[first : last + 1])))
             revenue = mean + 2 * passenger_cost if exact else round(mean + 2 * passenger_cost, 2)
             markets.append(Market(weekday, *lots.routes[number], int(seats[last] - seats[first]), revenue))
-    return tuple(markets)
+    return *markets, *lots.licences
 
 
 def _levels(curve: Floats, widths: Ints) -> Floats:

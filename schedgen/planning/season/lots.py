@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from schedgen.domain.demand import Market
 from schedgen.domain.schedule import Flight
 from schedgen.domain.season import Season
 from schedgen.planning.arrays import Floats, Ints
@@ -37,6 +38,9 @@ class Lots:
         self.day: Ints = np.array([[days.number(s.out), days.number(s.back)] for s in stays], int).reshape(-1, 2).T
         self.cell: Ints = (self.route * self.span + self.day) * 2 + np.arange(2)[:, None]
         self.cells = 2 * self.span * len(self.routes)
+        sold = {(date.weekday(), *stay.market.route) for stay in stays for date in (stay.out, stay.back)}
+        self.licences = () if days.instance.settings.empty_legs else tuple(Market(*key, 1, 0.0) for key in sorted(sold))
+        """Without empty legs a route needs a market, and one of no worth lets it be flown on its weekday all season."""
         self._types = {tail: days.instance.types[own.type] for tail, own in days.instance.fleet.items()}
         self.passenger_costs: Floats = np.unique([kind.cost_per_passenger for kind in self._types.values()] or [0.0])
 

@@ -64,7 +64,8 @@ class SeasonSearch:
         if self.bound == math.inf:
             self._add_up(self._seat_bounds(np.full(len(self._lots.size), 0.5)))
         if self._has_free and self._saved.get("bases") is None:
-            week = replace(self._days.typical(), markets=mean_week(self._days, self._lots, range(7)))
+            markets, checks = mean_week(self._days, self._lots, range(7)), self._days.instance.checks
+            week = replace(self._days.typical(), markets=markets, checks=checks)
             job = Job(
                 choose_bases, (week, self._limits.seed), lambda own: self._saved.update({"bases": own}), BASES_SHARE
             )
