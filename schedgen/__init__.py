@@ -1,4 +1,4 @@
-"""Plan a charter airline's most profitable week, with proof, and repair it when things go wrong.
+"""Plan a charter airline's most profitable week or season, with proof, and repair it when things go wrong.
 
 The names in `__all__` are the public API. They load on first use, so that the command line starts at once.
 """

@@ -1,5 +1,7 @@
 """The `schedgen` command."""
 
+import io
+import sys
 from typing import Any
 
 import click
@@ -23,6 +25,8 @@ class _Commands(click.Group):
     """Turns bad input and Ctrl-C into a message and an exit status."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        if isinstance(sys.stdout, io.TextIOWrapper):  # a pipe's code page may lack a name's letters
+            sys.stdout.reconfigure(errors="replace")
         try:
             return super().invoke(ctx)
         except InputError as error:
@@ -41,7 +45,7 @@ class _Commands(click.Group):
 )
 @click.version_option(package_name="schedgen")
 def main() -> None:
-    """Plan a charter airline's most profitable week, with proof, and repair it when things go wrong.
+    """Plan a charter airline's most profitable week or season, with proof, and repair it when things go wrong.
 
     \b
     schedgen example myweek

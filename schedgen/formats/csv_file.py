@@ -21,7 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|\xc3[\x80-\x9f\xa1-\xbf]")
+_NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|(?:[\x81-\x9f][\x40-\xfc]){3}|\xc3[\x80-\x9f\xa1-\xbf]")
 """Runs of letters outside ASCII, or UTF-8's accents: Windows-1252 would turn them into nonsense."""
 _LOOKS_LIKE_FORMULA = re.compile(r"'*[=+\-@]")
 

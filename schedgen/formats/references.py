@@ -29,6 +29,10 @@ class FlightIndex:
     def find(self, row: Row) -> list[Flight | OtherFlight]:
         """A date stands for all of the flight's legs on it, unless an origin picks one. Records a fault if none is."""
         number, origin, airports = row.text("flight") or "", self._codes.read(row, "origin"), self._instance.airports
+        if not number:
+            if "flight" not in row.table.layout.required:
+                row.fault("flight", "is blank; give a flight number")
+            return []
         if not (legs := self._numbered.get(plain_number(number))):
             advice = mend(number, (own[0].number for own in self._numbered.values()), "give a flight number")
             row.fault("flight", f"'{number}' is not in the schedule; {advice}")

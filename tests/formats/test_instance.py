@@ -224,3 +224,8 @@ def test_a_planners_usual_headings(tmp_path, clean):
         "Aircraft Types": FILES["types.csv"].replace("range_km", "Range (km)"),
     }
     assert read_instance(write_instance(tmp_path, types=None, **tables)) == clean
+
+
+def test_japanese_code_pages_are_not_taken_for_western_ones(tmp_path):
+    fleet = "tail,type\nカタカナ,B738".encode("cp932")
+    assert "save it as CSV UTF-8" in problems(tmp_path, fleet=fleet)[0]
