@@ -1,6 +1,7 @@
 """What the commands share."""
 
 import json
+import logging
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -26,8 +27,17 @@ MOST_SHOWN = 10
 
 PATH = click.Path(path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+
+
+def _quiet_dask(_context: click.Context, _option: click.Parameter, address: str | None) -> str | None:
+    """Dask logs a traceback for what the command says in one line."""
+    if address:
+        logging.disable(logging.ERROR)
+    return address
+
+
 cluster_option = click.option(
-    "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler, such as tcp://HOST:8786."
+    "--cluster", metavar="ADDRESS", callback=_quiet_dask, help="Run on this Dask scheduler, such as tcp://HOST:8786."
 )
 
 
