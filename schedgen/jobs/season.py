@@ -28,7 +28,7 @@ from schedgen.views.report.pages import season_page
 
 PARALLEL_STAYS = 200
 """With fewer, a season is solved before worker processes could start."""
-WRAP_UP_SECONDS = 0.0009
+WRAP_UP_SECONDS = 0.0013
 """For each route and date: kept back from the search, to check and write the result."""
 ROUNDING = 0.1
 

@@ -24,6 +24,8 @@ SMOOTH_FROM = 25_000
 """Rotations. With fewer, the LP takes a few seconds at most, and its prices are exact."""
 MANY_FARES, STEPPED_FROM = 2.5, 300
 """Each fare of a route has a polyhedron of its own. With that many on average, smoothing pays from fewer rotations."""
+ROUGH_GAP = 0.05
+"""So wide a gap needs no exact prices, and smoothing pays from as few."""
 LARGEST_SET = 4
 """Of routes under one cut. In neighbourhoods and in the tree, only pairs repay their time."""
 SETTINGS = {
@@ -81,8 +83,9 @@ def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_
 
 def _smooths(problem: Problem, context: Context, least: int = 0) -> bool:
     apart = not (problem.linked or problem.ties.stations or problem.fixed)
-    stepped = problem.plain and sum(len(route.fares) for route in problem.routes) > MANY_FARES * len(problem.routes)
-    least = STEPPED_FROM if stepped else least or SMOOTH_FROM
+    stepped = sum(len(route.fares) for route in problem.routes) > MANY_FARES * len(problem.routes)
+    early = problem.plain and (stepped or context.options.gap >= ROUGH_GAP)
+    least = STEPPED_FROM if early else least or SMOOTH_FROM
     return context.options.uses("smoothing") and apart and problem.rotations.size > least
 
 

@@ -64,7 +64,7 @@ class _Line:
 
 
 def run_tracks(pool: Pool, tracks: Sequence[Track], deadline: Deadline, enough: Callable[[], bool] = bool) -> None:
-    """Until all tracks end, time is up, or it is enough. A free worker goes to the track that has had least."""
+    """Until all tracks end, time is up, or it is enough. Tracks share workers and time evenly."""
     lines, running, give_up = (
         [_Line(track) for track in tracks],
         dict[Future[Any], tuple[_Line, Job, float]](),
@@ -74,9 +74,9 @@ def run_tracks(pool: Pool, tracks: Sequence[Track], deadline: Deadline, enough: 
         if deadline.passed or enough():
             pool.stop()
             give_up = min(give_up, time.monotonic() + 2 * GRACE_SECONDS)
-        elif len(running) < pool.count and (line := _next_line(lines, [job for _, job, _ in running.values()])):
+        elif len(running) < pool.count and (line := _next_line(lines, list(running.values()))):
             job, start = line.waiting.popleft(), time.monotonic()
-            turns = math.ceil((len(line.waiting) + 1) / pool.count)
+            turns = math.ceil((len(line.waiting) + 1) * sum(bool(own.due) for own in lines) / pool.count)
             seconds = min(max(job.share * deadline.seconds_left / turns, GRACE_SECONDS), deadline.seconds_left)
             running[pool.submit(_run, job.task, seconds, job.arguments)] = line, job, start
             if len(running) < pool.count:
@@ -88,14 +88,14 @@ def run_tracks(pool: Pool, tracks: Sequence[Track], deadline: Deadline, enough: 
         _hand_over(job)
 
 
-def _next_line(lines: list[_Line], running: list[Job]) -> _Line | None:
+def _next_line(lines: list[_Line], running: list[tuple[_Line, Job, float]]) -> _Line | None:
     for line in lines:
         while not line.due and (batch := next(line.track, None)) is not None:
             line.waiting, line.due = deque(batch), deque(batch)
     ready = [line for line in lines if line.waiting]
-    if any(job.lost for job in running) or (running and any(line.waiting[0].lost for line in ready)):
+    if any(job.lost for _, job, _ in running) or (running and any(line.waiting[0].lost for line in ready)):
         return None
-    return min(ready, key=lambda line: line.seconds, default=None)
+    return min(ready, key=lambda line: (sum(own is line for own, _, _ in running), line.seconds), default=None)
 
 
 def _collect(pool: Pool, running: dict[Future[Any], tuple[_Line, Job, float]]) -> None:

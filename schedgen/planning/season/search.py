@@ -28,9 +28,11 @@ from schedgen.solver.deadline import Deadline
 from schedgen.solver.limits import SolveLimits
 from schedgen.solver.tracks import Job, Pool, Track, run_tracks
 
-BASES_SHARE, WHOLE_SHARE, SHARES_SHARE, BOUND_SHARE = 0.15, 0.5, 0.2, 0.45
+BASES_SHARE, WHOLE_SHARE, SHARES_SHARE = 0.15, 0.5, 0.2
 """Of the time that is left."""
-BOUND_GAPS = 0.008, 0.002, 0.0
+BOUND_PASSES = (0.1, 4.0), (0.002, 0.8), (0.0, 0.8)
+"""A gap and a share of the time. The first gap is met at the root. A week that is cut off before then has gained
+nothing, so it may take more than its turn."""
 
 
 class SeasonSearch:
@@ -111,10 +113,10 @@ class SeasonSearch:
             self._saved.update({f"week {week}": known[week]})
             self._add_up([bound for bound, _ in known])
 
-        for gap in BOUND_GAPS:
+        for gap, share in BOUND_PASSES:
             relaxed = {n: relaxed_week(self._days, self._lots, shares, n) for n in weeks if known[n][1] > gap}
             yield [
-                Job(week_bound, (own, gap, self._limits.seed), partial(done, week, gap), BOUND_SHARE)
+                Job(week_bound, (own, gap, self._limits.seed), partial(done, week, gap), share)
                 for week, own in relaxed.items()
             ]
 
