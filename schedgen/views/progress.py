@@ -25,8 +25,8 @@ def live_progress(doing: str) -> Iterator[Callable[[Progress | RecoveryProgress]
 
     def report(progress: Progress | RecoveryProgress) -> None:
         nonlocal latest, logged, logged_at
-        best = f"profit {progress.profit:,.0f}" if isinstance(progress, Progress) else f"cost {progress.cost:,.0f}"
-        latest = f"{best}  bound {progress.bound:,.0f}  gap {progress.gap:.2%}"
+        best = f"profit {progress.profit:z,.0f}" if isinstance(progress, Progress) else f"cost {progress.cost:z,.0f}"
+        latest = f"{best}  bound {progress.bound:z,.0f}  gap {progress.gap:.2%}"
         if isinstance(progress, Progress) and progress.short:
             latest = f"{progress.short:,} short of the hard limits"
         if isinstance(progress, Progress) and progress.days > 1:
