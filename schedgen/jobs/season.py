@@ -71,10 +71,7 @@ def plan_season(
         step = Progress(
             time.monotonic() - began, search.planner.plan.value, search.bound, 0, 0, search.planner.plan.short
         )
-        if not step.short:
-            history.add(step.seconds, step.profit, step.bound)
-        if progress:
-            progress(step)
+        history.relay(progress, step)
 
     reserve = min(WRAP_UP_SECONDS * len({(s.market.route, s.out) for s in season.stays}), deadline.seconds_left / 2)
     searching = Deadline(deadline.end - reserve, deadline.stop)

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from functools import partial
 
 from schedgen.domain.calendar import in_planning_week
 from schedgen.domain.errors import InfeasibleError, InputError
@@ -80,14 +81,8 @@ def plan_instance(
     began, instance, history = time.monotonic(), brief.instance, History()
     planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, options.time_limit / 2), deadline.stop)
 
-    def changed(step: Progress) -> None:
-        if not step.short:
-            history.add(step.seconds, step.profit, step.bound)
-        if progress:
-            progress(step)
-
     with stop_on_interrupt(deadline.stop):
-        week = plan_week(Setup(brief, options, cache_folder()), planning, changed)
+        week = plan_week(Setup(brief, options, cache_folder()), planning, partial(history.relay, progress))
         ended: Status = "time_limit" if planning.passed else "stalled"
         week, outdone = _no_worse_than_start(brief, week)
         schedule = week.schedule

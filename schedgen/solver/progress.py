@@ -1,5 +1,6 @@
 """How far a solve has come."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 
@@ -48,6 +49,13 @@ class History:
 
     def __init__(self) -> None:
         self.steps: list[tuple[float, float, float]] = []
+
+    def relay(self, listener: Callable[[Progress], None] | None, step: Progress) -> None:
+        """Pass a plan's progress on, and record it unless the plan misses a hard limit."""
+        if not step.short:
+            self.add(step.seconds, step.profit, step.bound)
+        if listener:
+            listener(step)
 
     def add(self, seconds: float, value: float, bound: float) -> None:
         """Record a change."""
