@@ -12,7 +12,7 @@ from schedgen import InputError, export, read_instance, read_schedule
 from schedgen.jobs.roadef import score_solution
 from tests.builders import STORED
 from tests.cli.test_roadef import FILES, FIRST, write
-from tests.formats.test_every_table import TABLES, read_all, rows_of, workbook
+from tests.formats.test_every_table import TABLES, read_all
 
 ROUNDS = int(os.environ.get("FUZZ_ROUNDS", "100"))
 WORDS = [
@@ -59,7 +59,8 @@ def test_tables(tmp_path, seed):
 
 
 def test_a_workbook(tmp_path):
-    (tmp_path / "flights.xlsx").write_bytes(workbook(rows_of("plan/flights")))
+    """A stored one, since a new one holds the time and would be damaged differently in each run."""
+    shutil.copy(STORED / "plan/plan.xlsx", tmp_path / "flights.xlsx")
     instance = read_instance(STORED / "instance")
     fuzz([tmp_path / "flights.xlsx"], lambda: read_schedule(tmp_path / "flights.xlsx", instance), 0)
 
