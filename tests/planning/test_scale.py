@@ -73,6 +73,12 @@ def test_smoothing_comes_near_the_lp_and_rounds_to_a_good_plan(monkeypatch):
     assert result.summary["stages"]["plans_found"]["rounding"] == 1
 
 
+def test_a_wide_gap_is_met_by_smoothing_with_a_true_bound():
+    result = solve(read_instance(INSTANCES / "monday"), gap=0.05, time_limit=600)
+    assert result.summary["stages"]["plans_found"]["rounding"] == 1
+    assert 0.95 * result.bound <= result.profit <= 714_451 <= result.bound
+
+
 @pytest.mark.parametrize("rules", [["bases"], ["bases", "rental"], ["bases", "via"], ["bases", "contracts", "checks"]])
 def test_smoothed_bases_keep_the_parking_and_give_true_bounds(rules, monkeypatch):
     monkeypatch.setattr(deploying, "SMOOTH_FROM", 0)
