@@ -1,10 +1,22 @@
-"""Compile the recovery's labelling with mypyc. The same modules run uncompiled, several times slower."""
+"""Compile the inner loops: the recovery's labelling, on objects, with mypyc; and planning's, on arrays, with Cython."""
 
+from Cython.Build import cythonize
 from mypyc.build import mypycify
 from setuptools import setup
 
-MODULES = [f"schedgen/recovery/{name}.py" for name in ("graph", "moves", "outlook", "labelling")]
+LABELLING = [f"schedgen/recovery/{name}.py" for name in ("graph", "moves", "outlook", "labelling")]
+DIRECTIVES = {
+    "annotation_typing": False,
+    "infer_types": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "initializedcheck": False,
+    "cdivision": True,
+}
 
 setup(
-    ext_modules=mypycify(["--config-file=", "--follow-imports=skip", *MODULES], group_name="schedgen.recovery.pricing")
+    ext_modules=[
+        *mypycify(["--config-file=", "--follow-imports=skip", *LABELLING], group_name="schedgen.recovery.pricing"),
+        *cythonize("schedgen/planning/compiled/[a-z]*.py", build_dir="build", compiler_directives=DIRECTIVES),
+    ]
 )

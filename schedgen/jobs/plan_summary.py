@@ -25,6 +25,7 @@ _COUNTED = (
     "via_cuts",
     "polyhedra_computed",
     "rotations_searched",
+    "heats",
     "dives",
     "neighbourhoods",
     "nodes",

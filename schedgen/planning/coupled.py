@@ -42,13 +42,13 @@ class CoupledWeek:
         """Work until the board is settled, or time is up, or nothing is left to try."""
         board, runner, stations = self._board, self._runner, self._stations
         first = first_deployment(self._instance, stations, seeds) if stations else None
-        runner.run(self._plan_round(first, 0.0, seeds), Stage.ROOT if stations else Stage.BOUND)
+        runner.run(self._plan_round(first, 0.0, seeds), Stage.ANNEAL if stations else Stage.BOUND)
         if not stations and not board.takings.short:
             runner.run(self._best, Stage.DONE, PLAN_SHARE)
         for allowed in (stations.still(), stations) if stations and stations != stations.still() else (stations,):
             groups = tuple(group for day in self._days for group in self._free_groups(day, allowed))
             whole = Task(self._days, groups, self._levels, allowed, self._max_spill)
-            relaxation = self._relax(whole, Stage.IMPROVE if seeds else Stage.ROOT, 0.0)
+            relaxation = self._relax(whole, Stage.IMPROVE if seeds else Stage.ANNEAL_VIA, 0.0)
             if len(self._levels) == 1 and allowed == stations:
                 board.bound = min(board.bound, relaxation.bound)
             for deployment in relaxation.deployments if stations else [None]:

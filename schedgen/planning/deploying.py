@@ -10,7 +10,7 @@ from schedgen.planning.arrays import Floats
 from schedgen.planning.context import Context
 from schedgen.planning.groups import move_of
 from schedgen.planning.problem import Problem
-from schedgen.planning.smoothed import COOLING, SmoothedDual
+from schedgen.planning.smoothed import SmoothedDual
 from schedgen.planning.stations import Deployment, Move, Stations
 from schedgen.solver.deadline import OutOfTime
 
@@ -95,7 +95,7 @@ class SoftBases:
             else:
                 surest = np.argmax(self.wanted * (1 + noise * random.random(self._shape)))
                 self._place((np.arange(self.wanted.size) == surest).reshape(self._shape).astype(float))
-        self._dual.cool(first=len(COOLING) - 2)
+        self._dual.cool(BASE_COOLNESS / 2)
         cells = zip(*np.nonzero(self.placed), strict=True)
         return Deployment(Counter({(int(k), self._bases[b]): int(self.placed[k, b]) for k, b in cells}), Counter())
 
@@ -126,7 +126,7 @@ class SoftBases:
         value = (
             warmth * left @ (top + np.log(totals)) + self._rents @ spare + (self.placed * week)[self.placed > 0].sum()
         )
-        staffed = self._dual.aircraft.copy()
+        staffed = self._dual.problem.aircraft.astype(float)
         staffed[self._free] = 0
         value += worth @ staffed
         staffed[self._free] = (self.placed + self.wanted).ravel()[self._cells]

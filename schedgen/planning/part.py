@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from facets.store import FacetStore
+from schedgen.planning.annealing import FIRST_HEATS, LONG_HEATS, Annealed, Annealing, Heat, anneals
 from schedgen.planning.brief import Brief
 from schedgen.planning.context import Context
 from schedgen.planning.generation import build_problem
@@ -36,17 +38,20 @@ NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.8}
 
 
 class Stage(IntEnum):
-    """What a part needs next. The first three are on its narrowest level."""
+    """What a part needs next. Unless it says otherwise, a stage is on the part's narrowest level."""
 
     ENUMERATE = 0
-    ROOT = 1
-    IMPROVE = 2
-    BOUND = 3
+    ANNEAL = 1
+    ANNEAL_VIA = 2
+    """With passengers who stay on board."""
+    ROOT = 3
+    IMPROVE = 4
+    BOUND = 5
     """The root of the widest level."""
-    WIDEN = 4
+    WIDEN = 6
     """Plans on the wider levels."""
-    PROVE = 5
-    DONE = 6
+    PROVE = 7
+    DONE = 8
 
 
 class Standing(NamedTuple):
@@ -78,6 +83,7 @@ class _Search:
     problem: Problem
     bound: float
     duals: Duals | None = None
+    annealed: Annealed | None = None
     exhausted: bool = False
 
 
@@ -95,6 +101,20 @@ class Part:
     def settled(self, setup: Setup) -> bool:
         """Whether no plan worth searching for exists."""
         return self.standing.bound <= target(self.standing.takings, setup.options.gap, setup.brief.stake) + 1e-6
+
+    def is_annealed(self, level: Level) -> bool:
+        """Whether annealing has taken that level on."""
+        return level in self.searches and self.searches[level].annealed is not None
+
+    def needs(self, stage: Stage) -> bool:
+        """Whether a stage has anything to do. Once via flights are annealed, direct ones alone have no more to give."""
+        if stage == Stage.ANNEAL:
+            return self.is_annealed(Level.DIRECT)
+        if stage == Stage.ANNEAL_VIA:
+            return Level.THROUGH in self.task.levels
+        if stage in (Stage.ROOT, Stage.IMPROVE):
+            return not self.is_annealed(Level.THROUGH)
+        return stage >= Stage.PROVE or len(self.task.levels) > 1
 
 
 def new_part(brief: Brief, task: Task, key: int, seeds: tuple[Line, ...] = ()) -> Part:
@@ -122,7 +142,7 @@ def advance(channel: Channel, part: Part, setup: Setup, end: float) -> Part:
     except OutOfTime:  # a wide level that overruns its share must not keep the narrow ones from their proof
         following = part.stage + (part.stage >= Stage.BOUND)
     levels = part.task.levels
-    part.stage = Stage.PROVE if following >= Stage.BOUND and len(levels) == 1 else Stage(min(following, Stage.PROVE))
+    part.stage = next(stage for stage in Stage if stage >= min(following, Stage.PROVE) and part.needs(stage))
     if part.settled(setup) or (levels[-1] in part.searches and part.searches[levels[-1]].exhausted):
         part.stage, part.searches = Stage.DONE, {}
     part.statistics.polyhedra_computed += context.store.computed
@@ -139,15 +159,24 @@ class _Turn:
         part, context, levels = self._part, self._context, self._part.task.levels
         if part.stage == Stage.ENUMERATE:
             self._incumbent(levels[0], context)
+        elif part.stage in (Stage.ANNEAL, Stage.ANNEAL_VIA):
+            self._anneal(Level.DIRECT if part.stage == Stage.ANNEAL else Level.THROUGH, FIRST_HEATS, context)
+        elif part.stage == Stage.WIDEN and part.is_annealed(Level.THROUGH):
+            self._anneal(Level.THROUGH, LONG_HEATS, context)
         elif part.stage in (Stage.ROOT, Stage.BOUND):
             self._prices(levels[0 if part.stage == Stage.ROOT else -1], context)
         elif part.stage in (Stage.IMPROVE, Stage.WIDEN):
             improve(*self._prices(levels[part.stage == Stage.WIDEN], context), context)
         else:
-            for level in levels:
+            for level in levels[-1:] if part.is_annealed(Level.THROUGH) else levels:
                 share = 1.0 if level == levels[-1] else NARROW_SHARE[level]
                 end = min(time.monotonic() + share * context.deadline.seconds_left, context.deadline.end)
                 self._prove(level, replace(context, deadline=Deadline(end, context.deadline.stop)))
+
+    def _anneal(self, level: Level, heats: Iterable[Heat], context: Context) -> None:
+        best = self._incumbent(level, context)
+        if before := self._part.searches[level].annealed:
+            Annealing(best, context, before).run(heats)
 
     def _prove(self, level: Level, context: Context) -> None:
         with suppress(OutOfTime):
@@ -155,6 +184,10 @@ class _Turn:
             if not self._part.searches[level].exhausted:
                 if level == Level.CHANGES:
                     improve(best, prices, context)
+                if before := self._part.searches[level].annealed:
+                    annealing = Annealing(best, context, before)
+                    while annealing.run(LONG_HEATS):
+                        pass
                 prove(best, prices, context)
                 self._part.searches[level].exhausted = not context.deadline.passed
 
@@ -188,7 +221,9 @@ class _Turn:
             listener = Listener(partial(self._proved, level), lambda problem: self._to_beat(problem, level, context))
             with part.statistics.timing("enumerate"):
                 problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds), listener)
-            part.searches[level] = _Search(problem, part.standing.bound)
+            part.searches[level] = _Search(
+                problem, part.standing.bound, None, Annealed() if anneals(problem, context) else None
+            )
             part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
             ways = problem.travel.usable({offer.service for offer in problem.offers})
             part.statistics.itineraries = max(part.statistics.itineraries, len(ways))

@@ -57,6 +57,10 @@ class Prices:
         self.losses: Floats = best[problem.rotations.group] - worth + offer_losses[problem.offered].sum(axis=1)
         self.losses[list(problem.fixed)] = 0
 
+    def surplus(self, route: int) -> float:
+        """That of a route's best mix."""
+        return self._routes[route].surplus
+
     def loss_of_best(self, count: int) -> float:
         """The loss that admits that many rotations; infinite if there are no more than that."""
         return float(np.partition(self.losses, count)[count]) if count < len(self.losses) else math.inf

@@ -1,11 +1,11 @@
 """The root relaxation over all rotations, tightened by min-cover cuts until none is violated."""
 
 from collections.abc import Callable
-from contextlib import suppress
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING
 
+from schedgen.planning.annealing import FIRST_HEATS, Annealed, Annealing, anneals
 from schedgen.planning.arrays import NONE
 from schedgen.planning.context import Context
 from schedgen.planning.cuts import MinCoverSeparator
@@ -15,9 +15,7 @@ from schedgen.planning.model import PathModel
 from schedgen.planning.pool import RotationPool
 from schedgen.planning.prices import Core, Duals, Prices
 from schedgen.planning.problem import Plan, Problem
-from schedgen.planning.rounding import round_rotations
-from schedgen.planning.smoothed import SmoothedDual
-from schedgen.solver.deadline import OutOfTime
+from schedgen.planning.smoothed import HOT, SmoothedDual
 from schedgen.solver.scip import Scip
 
 SMOOTH_FROM = 25_000
@@ -26,6 +24,8 @@ MANY_FARES, STEPPED_FROM = 2.5, 300
 """Each fare of a route has a polyhedron of its own. With that many on average, smoothing pays from fewer rotations."""
 ROUGH_GAP = 0.05
 """So wide a gap needs no exact prices, and smoothing pays from as few."""
+FINE_STEPS = 25
+"""At each temperature, where smoothed prices are the last word."""
 LARGEST_SET = 4
 """Of routes under one cut. In neighbourhoods and in the tree, only pairs repay their time."""
 SETTINGS = {
@@ -41,14 +41,10 @@ SETTINGS = {
 def solve_root(best: Incumbent, context: Context) -> Prices:
     """Prove a bound, dive for a plan, and return the LP's prices."""
     problem = best.problem
-    if _smooths(problem, context):
-        dual = SmoothedDual(problem, context.deadline)
-        prices = Prices(problem, Duals(dual.cool(), np.zeros(len(problem.ties.marks))))
+    if _smooths(problem, context, SMOOTH_FROM):
+        prices = Prices(problem, Duals(SmoothedDual(problem, context.deadline).cool(steps=FINE_STEPS), np.zeros(0)))
         best.prove(prices.bound)
-        with suppress(OutOfTime):
-            best.offer(round_rotations(dual), "rounding")
-        if problem.plain:
-            return prices
+        return prices
     with Scip(context.deadline, context.options.seed) as scip:
         paths, pool = root_model(scip, problem, best.plan, context, (lambda _: None) if problem.plain else best.prove)
         if context.options.uses("dive"):
@@ -66,11 +62,11 @@ def solve_root(best: Incumbent, context: Context) -> Prices:
 def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_plan: bool) -> Duals:
     """Prices for a problem that is still growing, and perhaps a plan. `before` are the prices that it had."""
     problem = best.problem
-    if problem.plain and _smooths(problem, context, SMOOTH_FROM // 10):
+    if _smooths(problem, context, SMOOTH_FROM // 10):
         dual = SmoothedDual(problem, context.deadline, before and before.offers)
-        duals = Duals(dual.cool(first=1 if before else 0), np.zeros(0))
-        if with_plan:
-            best.offer(round_rotations(dual), "rounding")
+        duals = Duals(dual.cool(HOT / 2 if before else HOT, FINE_STEPS), np.zeros(0))
+        if with_plan and anneals(problem, context):
+            Annealing(best, context, Annealed(duals.offers)).run(FIRST_HEATS[:1])
         return duals
     with Scip(context.deadline, context.options.seed) as scip:
         paths, pool = root_model(scip, problem, (), context, lambda _: None)
@@ -81,12 +77,10 @@ def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_
     return pool.duals
 
 
-def _smooths(problem: Problem, context: Context, least: int = 0) -> bool:
-    apart = not (problem.linked or problem.ties.stations or problem.fixed)
+def _smooths(problem: Problem, context: Context, least: int) -> bool:
     stepped = sum(len(route.fares) for route in problem.routes) > MANY_FARES * len(problem.routes)
-    early = problem.plain and (stepped or context.options.gap >= ROUGH_GAP)
-    least = STEPPED_FROM if early else least or SMOOTH_FROM
-    return context.options.uses("smoothing") and apart and problem.rotations.size > least
+    least = STEPPED_FROM if stepped or context.options.gap >= ROUGH_GAP else least
+    return context.options.uses("smoothing") and problem.plain and problem.rotations.size > least
 
 
 def root_model(

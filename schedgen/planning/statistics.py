@@ -20,6 +20,7 @@ class Statistics:
     via_cuts: int = 0
     polyhedra_computed: int = 0
     rotations_searched: int = 0
+    heats: int = 0
     dives: int = 0
     neighbourhoods: int = 0
     nodes: int = 0

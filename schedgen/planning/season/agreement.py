@@ -35,7 +35,7 @@ from schedgen.planning.season.blocks import alike
 from schedgen.planning.season.curves import Claims, exact_markets, widest_markets
 from schedgen.planning.season.days import Days
 from schedgen.planning.season.lots import Lots, queued
-from schedgen.planning.smoothed import SmoothedDual
+from schedgen.planning.smoothed import HOT, SmoothedDual
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task
 from schedgen.planning.timetable import timed_flights
@@ -167,7 +167,7 @@ class _Weekday:
         before = next((own for n in (day, day - 7) if len(own := state.prices.get(n, ())) == len(problem.offers)), None)
         dual = SmoothedDual(problem, context.deadline, None if before is None else np.asarray(before))
         if day not in state.prices:
-            dual.cool(first=0 if before is None else 2)
+            dual.cool(HOT if before is None else COOLING[0])
         for coolness in COOLING:
             dual.descend(coolness, STEPS)
         state.prices[day], prices = dual.prices, Prices(problem, Duals(dual.prices, np.zeros(0)))

@@ -105,7 +105,7 @@ def afresh(days: Days, some: Sequence[int], markets: tuple[Market, ...], like: t
     instance = days.on(some[0])
     flights = [weeks_later(instance, f, (some[0] - like[0]) // 7) for f in like[1].flights] if like else []
     question = Question(replace(instance, markets=markets), some[0] % 7, Start(Schedule(tuple(flights))))
-    question = question._replace(until=Stage.ROOT) if like else question
+    question = question._replace(until=Stage.ANNEAL) if like else question
     return Block(question, {day: {tail: tail for tail in instance.fleet} for day in some})
 
 

@@ -17,10 +17,10 @@ from schedgen.planning.groups import fixed_groups
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
 from schedgen.planning.problem import Problem
+from schedgen.planning.season.buying import BuyingGraph, soft_best
 from schedgen.planning.season.curves import HOPE, modest_worth, widest_markets
 from schedgen.planning.season.days import Days, untied
 from schedgen.planning.season.lots import Lots, queued
-from schedgen.planning.smoothed import Buyers, soft_best
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task
 from schedgen.planning.trips import Level
@@ -87,7 +87,7 @@ class _Routes:
     """The buyers' graph with a column for each week. A node is worth what its seats earn in that week."""
 
     def __init__(self, problem: Problem, lots: Lots, worth: Floats, weeks: int) -> None:
-        self._buyers = buyers = Buyers(problem)
+        self._buyers = buyers = BuyingGraph(problem)
         self._lots, self._worth, self._shape = lots, worth, (len(buyers.seated), weeks)
         self._arriving = [_sums(buyers.head[layer.arcs], len(buyers.seated)) for layer in buyers.layers]
         self._buying = _sums(buyers.offer, len(problem.offers))

@@ -1,0 +1,35 @@
+cimport cython
+from libc.stdint cimport int64_t
+
+cdef double FAR, BEYOND_CAP
+
+@cython.final
+cdef class Draft:
+    cdef readonly int64_t[::1] flown
+    cdef readonly double[::1] route_loss
+    cdef int64_t[:, ::1] offered
+    cdef int64_t[::1] route, _seats, _full, _entry
+    cdef double[::1] choice_loss, _price, _shortfall, _paid
+
+    cdef inline void count(self, int64_t choice, int64_t times) noexcept
+    cdef inline double loss_with(self, int64_t route, int64_t offer) noexcept
+    cdef inline void fly(self, int64_t aircraft, int64_t choice) noexcept
+
+@cython.final
+cdef class Annealer:
+    cdef readonly Draft best
+    cdef Draft _draft
+    cdef int64_t[::1] _first, _last, _offers, _part
+    cdef double[::1] _cap, _odds, _charge, _gain
+
+    cpdef void sweep(self, double[:, ::1] draws, double temperature, double rise, double easing)
+    cdef inline void _count(self, int64_t choice, int64_t times) noexcept
+    cdef inline void _recharge(self, int64_t route) noexcept
+    @cython.locals(charges=double, least=double)
+    cdef int64_t _draw(self, int64_t aircraft, double uniform, double temperature) noexcept
+    @cython.locals(astray=bint)
+    cdef void _align(self) noexcept
+    cdef void _graft(self) noexcept
+    @cython.locals(part=int64_t)
+    cdef inline int64_t _join(self, int64_t aircraft) noexcept
+    cdef inline int64_t _find(self, int64_t route) noexcept
