@@ -1,7 +1,10 @@
 """The airports table, completed from the airportsdata package."""
 
+import csv
 import zoneinfo
 from functools import cache
+from importlib.resources import files
+from typing import cast
 
 import airportsdata
 
@@ -40,7 +43,7 @@ def read_airports(table: Table | None) -> tuple[dict[str, Airport], Names]:
     airports, names = {}, Names.of(table, "airport")
     for row in table or ():
         code = (row.text("airport") or "").upper()
-        record = _directory().get(code)
+        record = _record(code)
         airport = _read_airport(row, code, record)
         if code and names.define(row, code, *airport.other_codes):
             airports[code] = airport
@@ -54,11 +57,12 @@ def _read_airport(row: Row, code: str, record: airportsdata.Airport | None) -> A
     row.both_or_neither("latitude", "longitude")
     position = (record["lat"], record["lon"]) if record else None
     latitude, longitude = row.amount("latitude", -90, 90), row.amount("longitude", -180, 180)
+    usual = record["tz"] if record else "UTC"
     turnaround, connect = row.minutes("turnaround", 0, DAY // 2), row.minutes("connect", 0, DAY)
     return Airport(
         code,
         is_home=row.read("role", _parse_role) == "home",
-        timezone=row.read("timezone", _parse_zone) or (record["tz"] if record else "UTC"),
+        timezone=row.read("timezone", lambda cell: usual if cell == usual else _parse_zone(cell)) or usual,
         opens=row.read("opens", parse_clock),
         closes=row.read("closes", parse_clock),
         turnaround=Airport.turnaround if turnaround is None else turnaround,
@@ -91,7 +95,16 @@ def _zones() -> dict[str, str]:
     return {zone.casefold(): zone for zone in zoneinfo.available_timezones()}
 
 
+def _record(code: str) -> airportsdata.Airport | None:
+    line = _lines().get(code)
+    if line is None:
+        return None
+    return cast(airportsdata.Airport, next(csv.DictReader([_lines()["icao"], line], quoting=csv.QUOTE_NONNUMERIC)))
+
+
 @cache
-def _directory() -> dict[str, airportsdata.Airport]:
-    by_icao = airportsdata.load("ICAO")
-    return by_icao | {record["iata"]: record for record in by_icao.values() if record["iata"]}
+def _lines() -> dict[str, str]:
+    """The package's table by ICAO and IATA code. Parsing all of it would take longer than planning a small day."""
+    lines = (files(airportsdata) / "airports.csv").read_text(encoding="utf-8").split("\n")
+    codes = [(line.split('"', 4), line) for line in lines if line]
+    return {parts[place]: line for place in (1, 3) for parts, line in codes if parts[place]}

@@ -53,6 +53,8 @@ def parse_share(cell: Cell, mark: str | None = None) -> float:
 
 def _readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that fits the text."""
+    if text.isdecimal():
+        return dict.fromkeys(_FORMS, float(text))
     digits = _SPACED_GROUP.sub("", _AROUND.sub(r"\1", text.replace("\u2212", "-")))
     return {
         mark: float(digits.replace("," if mark == "." else ".", "").replace(",", "."))

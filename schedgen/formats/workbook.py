@@ -10,8 +10,6 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-
 from schedgen.domain.errors import InputError
 from schedgen.formats.grid import Cell, Grid, tidy
 from schedgen.formats.limits import MOST_CELLS, MOST_UNPACKED_BYTES, check_count, check_size
@@ -55,6 +53,8 @@ def read_workbook(path: Path) -> dict[str, Grid]:
 
 def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
     """A workbook with a frozen header and a filter on each sheet. Text stays text, whatever it looks like."""
+    import xlsxwriter  # noqa: PLC0415  slow to load, and reading never needs it
+
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         header = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1f3a5f"})

@@ -15,7 +15,6 @@ from schedgen.formats.output import FORMAT_VERSION
 from schedgen.formats.plan_workbook import plan_workbook
 from schedgen.jobs.plan_summary import plan_tables, summarise
 from schedgen.jobs.result import Result, Status
-from schedgen.jobs.stress import stress_test
 from schedgen.planning.brief import Brief
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
@@ -93,6 +92,8 @@ def plan_instance(
         tables, unreachable = plan_tables(brief, schedule)
         history.add(time.monotonic() - began, figures["value"], figures["bound"])
         if stress:
+            from schedgen.jobs.stress import stress_test  # noqa: PLC0415  it loads all of recovery
+
             figures["stress"], tables["stress"] = stress_test(instance, schedule, stress, options, deadline)
     interrupted = deadline.stop.is_set() or week.crashed
     status: Status = (

@@ -55,16 +55,18 @@ class Walks(NamedTuple):
 
     def take(self, rows: Ints | Mask) -> "Walks":
         """Some of them."""
-        return Walks._make(column[rows] for column in self)
+        places = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Walks._make([column.take(places, axis=0) for column in self])
 
     def top(self, column: Ints | Floats) -> Any:
         """Each one's entry for its innermost open round trip."""
-        return np.take_along_axis(column, self.depth[:, None].astype(int), axis=1)[:, 0]
+        return column[np.arange(len(column)), self.depth]
 
     @property
     def here(self) -> Ints:
         """Where each one is."""
-        return np.take_along_axis(self.path, self.legs[:, None].astype(int), axis=1)[:, 0]
+        here: Ints = self.path[np.arange(len(self.path)), self.legs]
+        return here
 
 
 def concatenated(parts: Sequence[Walks]) -> Walks:
