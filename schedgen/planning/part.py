@@ -221,9 +221,8 @@ class _Turn:
             listener = Listener(partial(self._proved, level), lambda problem: self._to_beat(problem, level, context))
             with part.statistics.timing("enumerate"):
                 problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds), listener)
-            part.searches[level] = _Search(
-                problem, part.standing.bound, None, Annealed() if anneals(problem, context) else None
-            )
+            annealed = Annealed() if anneals(problem, context) else None
+            part.searches[level] = _Search(problem, part.standing.bound, annealed=annealed)
             part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
             ways = problem.travel.usable({offer.service for offer in problem.offers})
             part.statistics.itineraries = max(part.statistics.itineraries, len(ways))
