@@ -1,6 +1,7 @@
 """Time inside the product: whole minutes since 1970-01-01 00:00 UTC."""
 
 import datetime as dt
+from functools import lru_cache
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
@@ -26,6 +27,7 @@ def to_local(minute: Minute, zone: str) -> dt.datetime:
     return dt.datetime.fromtimestamp(minute * 60, ZoneInfo(zone))
 
 
+@lru_cache(maxsize=1 << 14)
 def at_local(date: dt.date, clock: int, zone: str) -> Minute:
     """When clocks in the zone show `clock` minutes past the date's midnight.
 

@@ -18,10 +18,10 @@ from schedgen.planning.trips import Level
 
 ANNEAL_FROM = 300
 """Rotations. With fewer, branch-and-cut is as quick."""
-WARM, COOL = 0.015, 0.005
-FIRST_CAP, RISE = 0.03, 0.0005
+WARM, COOL = 0.015, 0.002
+FIRST_CAP, RISE = 0.02, 0.0007
 """Temperatures and caps, as parts of what an average route's largest offer is worth."""
-FIRST_EASING, LAST_EASING = 0.003, 0.0005
+FIRST_EASING, LAST_EASING = 0.005, 0.0008
 AT_ONCE = 50
 """Sweeps at one temperature."""
 
@@ -47,7 +47,8 @@ class Annealed:
 
 def anneals(problem: Problem, context: Context) -> bool:
     """Whether the problem is large enough, and has a stand-in."""
-    fits = problem.travel.level < Level.CHANGES and not problem.ties.stations and not problem.fixed
+    apart = not problem.ties.stations or len({group.day for group in problem.groups}) == 1
+    fits = problem.travel.level < Level.CHANGES and apart and not problem.fixed
     return context.options.uses("annealing") and fits and problem.rotations.size > ANNEAL_FROM
 
 
@@ -61,7 +62,6 @@ class Annealing:
             if before.prices is None:
                 before.prices = SmoothedDual(problem, context.deadline).cool()
             self._prices = Prices(problem, Duals(before.prices, np.zeros(0)))
-        self._unit = unit_of(knapsacks_of(problem))
         if best.problem.plain:
             best.prove(self._prices.bound)
 
@@ -74,28 +74,30 @@ class Annealing:
             if best.problem.plain or not before.plan:
                 before.plan = tuple(np.searchsorted(source, best.plan).tolist())
             with self._context.statistics.timing("annealing"):
-                start, before.plan = before.plan, self._cooled(before.plan, heat)
+                start, before.plan = before.plan, cooled(self._prices, before.plan, heat, self._context)
                 if before.plan != start:
                     improved |= best.offer(tuple(source[list(before.plan)].tolist()), "annealing")
         return improved
 
-    def _cooled(self, start: Plan, heat: Heat) -> Plan:
-        problem, prices, context, unit = self._problem, self._prices, self._context, self._unit
-        context.statistics.heats += 1
-        random = np.random.default_rng([context.options.seed, context.statistics.heats])
-        core = np.flatnonzero(prices.losses <= prices.loss_of_best(heat.rotations * len(problem.routes)))
-        choices, rows = _choices(prices, np.union1d(core, np.array(start, dtype=int)))
-        flown, places = choices.last - 1, np.cumsum(problem.aircraft) - problem.aircraft
-        for rotation in start:
-            group = problem.rotations.group[rotation]
-            flown[places[group]] = np.argmax(rows == rotation)
-            places[group] += 1
-        annealer, stages = Annealer(choices, flown, FIRST_CAP * unit), heat.sweeps // AT_ONCE
-        cooling = zip(np.geomspace(WARM, COOL, stages), np.geomspace(FIRST_EASING, LAST_EASING, stages), strict=True)
-        for coolness, easing in cooling:
-            if not context.deadline.passed:
-                annealer.sweep(random.random((AT_ONCE, len(flown))), coolness * unit, RISE * unit, easing)
-        return tuple(sorted(row for row in rows[np.asarray(annealer.best.flown)].tolist() if row != NONE))
+
+def cooled(prices: Prices, start: Plan, heat: Heat, context: Context) -> Plan:
+    """A plan of a plain problem, after one heat. It is the start unless it is better."""
+    problem, unit = prices.problem, unit_of(knapsacks_of(prices.problem))
+    context.statistics.heats += 1
+    random = np.random.default_rng([context.options.seed, context.statistics.heats])
+    core = np.flatnonzero(prices.losses <= prices.loss_of_best(heat.rotations * len(problem.routes)))
+    choices, rows = _choices(prices, np.union1d(core, np.array(start, dtype=int)))
+    flown, places = choices.last - 1, np.cumsum(problem.aircraft) - problem.aircraft
+    for rotation in start:
+        group = problem.rotations.group[rotation]
+        flown[places[group]] = np.argmax(rows == rotation)
+        places[group] += 1
+    annealer, stages = Annealer(choices, flown, FIRST_CAP * unit), heat.sweeps // AT_ONCE
+    cooling = zip(np.geomspace(WARM, COOL, stages), np.geomspace(FIRST_EASING, LAST_EASING, stages), strict=True)
+    for coolness, easing in cooling:
+        if not context.deadline.passed:
+            annealer.sweep(random.random((AT_ONCE, len(flown))), coolness * unit, RISE * unit, easing)
+    return tuple(sorted(row for row in rows[np.asarray(annealer.best.flown)].tolist() if row != NONE))
 
 
 def _choices(prices: Prices, core: Ints) -> tuple[Choices, Ints]:

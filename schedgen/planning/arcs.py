@@ -54,7 +54,18 @@ def summed(values: Ints | Floats, positions: Ints) -> Floats:
     return sums
 
 
-def build_arcs(brief: Brief, network: Network, travel: Travel, kind: AircraftType, bonus: float) -> Arcs:
+def ways_of(network: Network, travel: Travel) -> Ints:
+    """A row for each of the day's arcs: its trip, whether that is one leg, and its airports as in Arcs."""
+    ways = [
+        (number, bool(trip.one_way), *(NONE if airport is None else network.index[airport] for airport in way))
+        for number, trip in enumerate(travel.trips)
+        if trip.day == network.day
+        for way in _ways(trip)
+    ]
+    return np.array(ways, dtype=np.int32).reshape(-1, 6)
+
+
+def build_arcs(brief: Brief, network: Network, travel: Travel, ways: Ints, kind: AircraftType, bonus: float) -> Arcs:
     """The day's arcs for one type. `bonus` is the most that a passenger is worth beyond the fare and its penalty."""
     legs, index = network.legs(kind.name), network.index
     leg_cost = legs.cost + brief.change_price
@@ -65,13 +76,7 @@ def build_arcs(brief: Brief, network: Network, travel: Travel, kind: AircraftTyp
         if pin.origin and pin.destination and pin.covers(network.day, pin.origin, pin.destination, kind.name):
             leg_gain[index[pin.origin], index[pin.destination]] += brief.stake
 
-    ways = [
-        (number, bool(trip.one_way), *(NONE if airport is None else index[airport] for airport in way))
-        for number, trip in enumerate(travel.trips)
-        if trip.day == network.day
-        for way in _ways(trip)
-    ]
-    trip, single, origin, stop_out, target, stop_back = np.array(ways, dtype=np.int32).reshape(-1, 6).T
+    trip, single, origin, stop_out, target, stop_back = ways.T
 
     def hop(first: Ints, stop: Ints, last: Ints) -> Ints:
         starts, ends = np.where(stop == NONE, last, stop), np.where(stop == NONE, NONE, stop * len(index) + last)

@@ -2,12 +2,10 @@
 
 import math
 import time
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
-from statistics import fmean
 from typing import Any
 
 from pyscipopt import SCIP_EVENTTYPE
@@ -21,13 +19,11 @@ from schedgen.planning.root import root_model
 from schedgen.planning.stations import Deployment, Move, Stations
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task
-from schedgen.planning.trips import Level
+from schedgen.planning.tolls import toll_income
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.scip import Scip
 from schedgen.solver.workers import Channel
 
-TOLL_STEP = 0.0015
-"""For one aircraft more than on other days, as a part of the mean toll."""
 SETTINGS = {
     "limits/nodes": -1,
     "branching/leastinf/priority": 2_000_000,  # settle the nearly settled first: it loses half as much as the reverse
@@ -41,7 +37,7 @@ SETTINGS = {
 
 @dataclass
 class Relaxation:
-    """Its bound holds for direct flights."""
+    """Its bound holds only if the instance has no level but that of direct flights."""
 
     bound: float = math.inf
     rotations: float = math.inf
@@ -67,10 +63,11 @@ def relax(
     found = Relaxation()
     context = setup.context(task, Deadline(ends[2], channel.stop), found.statistics)
     with suppress(OutOfTime), found.statistics.timing("bases"), Scip(context.deadline, setup.options.seed) as scip:
-        problem, model = build_problem(task, Level.DIRECT, context), scip.model
+        problem, model = build_problem(task, task.levels[0], context), scip.model
         found.rotations, whole = problem.rotations.size, False
         if task.stations and smooths_bases(problem, context):
-            found.tolls, found.deployments = deploy(problem, task.stations, context, ends[0])
+            found.tolls, days, found.deployments = deploy(problem, task.stations, context, ends[0])
+            found.bound = max(days + toll_income(task.stations, found.tolls, context.deadline), problem.outside)
             found.smoothed = True
             return found
 
@@ -110,32 +107,6 @@ def relax(
             if isinstance(mark, Move):
                 found.tolls[mark] = max(-price, 0.0) if mark.base == mark.end else -price
     return found
-
-
-def toll_income(stations: Stations, tolls: Mapping[Move, float], deadline: Deadline) -> float:
-    """The most that any deployment could collect in tolls, less its positioning.
-
-    With the bounds of days that pay those tolls and choose their bases freely, it makes a bound for the week.
-    """
-    with Scip(deadline, presolve=True) as scip:
-        counts = {move: scip.model.addVar(vtype="I", obj=-toll) for move, toll in tolls.items()}
-        stations.add_to(scip.model, counts)
-        scip.model.setParam("limits/nodes", 100)
-        scip.solve()
-        return float(-scip.model.getDualbound())
-
-
-def evened_tolls(tolls: Mapping[Move, float], lines: Iterable[Line]) -> dict[Move, float]:
-    """A subgradient step: a base gets dearer on the days that want it most, at the same tolls for the week."""
-    wanted, paid = Counter(line.move for line in lines), defaultdict[tuple[int, str], list[Move]](list)
-    for move, toll in tolls.items():
-        paid[move.kin, move.base] += [move] if toll > 0 and move.end == move.base else []
-    charged, evened = [tolls[move] for moves in paid.values() for move in moves], dict(tolls)
-    for moves in paid.values():
-        for move in moves:
-            excess = wanted[move] - fmean(wanted[other] for other in moves)
-            evened[move] = max(tolls[move] + TOLL_STEP * fmean(charged) * excess, 0.0)
-    return evened
 
 
 def first_deployment(instance: Instance, stations: Stations, lines: tuple[Line, ...]) -> Deployment:

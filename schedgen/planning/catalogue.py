@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedgen.planning.arcs import Arcs, build_arcs
+from schedgen.planning.arcs import Arcs, build_arcs, ways_of
 from schedgen.planning.context import Context
 from schedgen.planning.itineraries import routes_of
 from schedgen.planning.layers import Guide, TooMany
@@ -29,7 +29,8 @@ class Catalogue:
         self.travel = build_travel(brief, task.days, routes_of(brief, task.days, task.spill_price), level)
         bonus = 0.0 if task.max_spill is None else brief.stake
         kinds = {(group.day, group.type) for group in task.groups}
-        arcs = {(day, kind): build_arcs(brief, context.networks[day], self.travel, kind, bonus) for day, kind in kinds}
+        ways = {day: (network, self.travel, ways_of(network, self.travel)) for day, network in context.networks.items()}
+        arcs = {(day, kind): build_arcs(brief, *ways[day], kind, bonus) for day, kind in kinds}
         self.arcs: list[Arcs] = [arcs[group.day, group.type] for group in task.groups]
         self._trips = brief.instance.settings.max_round_trips
         self._open = any(len(own.single) for own in arcs.values())

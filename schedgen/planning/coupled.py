@@ -8,7 +8,7 @@ these, and a small week is finally searched as a whole.
 import time
 from collections.abc import Mapping
 
-from schedgen.planning.basing import Relaxation, evened_tolls, first_deployment, relax, toll_income
+from schedgen.planning.basing import Relaxation, first_deployment, relax
 from schedgen.planning.board import Board, Round
 from schedgen.planning.groups import Group, deployed_groups, fixed_groups, free_groups
 from schedgen.planning.lines import Line
@@ -17,14 +17,17 @@ from schedgen.planning.runner import Runner
 from schedgen.planning.stations import Deployment, Move, Stations
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task, levels_of
+from schedgen.planning.tolls import balance_tolls, toll_income
+from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline
 
 SMALL_WEEK = 5000
 """Direct rotations up to which all days are searched as one problem."""
-BASES_SHARE, LONGEST_BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.55, 0.75, 0.5, 0.5
-PROOF_SHARE, TOLLS_SHARE, OTHERS_SHARE = 0.3, 0.6, 0.7
+BASES_SHARE, LONGEST_BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.55, 0.75, 0.5, 0.75
+TOLLS_SHARE, TRIALS_SHARE, SEARCH_SHARE = 0.4, 0.45, 0.06
 """Of the time that is left when each begins."""
-TOLL_PATIENCE = 4
+FINALISTS = 3
+"""Deployments that are annealed for longer."""
 PRICE_STEPS, PRICE_GROWTH = 12, 1.25
 
 
@@ -42,17 +45,19 @@ class CoupledWeek:
         """Work until the board is settled, or time is up, or nothing is left to try."""
         board, runner, stations = self._board, self._runner, self._stations
         first = first_deployment(self._instance, stations, seeds) if stations else None
-        runner.run(self._plan_round(first, 0.0, seeds), Stage.ANNEAL if stations else Stage.BOUND)
+        round_ = self._plan_round(first, 0.0, seeds)
+        if not stations or runner.workers.count == 1:  # with more, that is done beside the relaxation
+            runner.run(round_, Stage.ANNEAL if stations else Stage.BOUND)
         if not stations and not board.takings.short:
             runner.run(self._best, Stage.DONE, PLAN_SHARE)
         for allowed in (stations.still(), stations) if stations and stations != stations.still() else (stations,):
             groups = tuple(group for day in self._days for group in self._free_groups(day, allowed))
             whole = Task(self._days, groups, self._levels, allowed, self._max_spill)
-            relaxation = self._relax(whole, Stage.IMPROVE if seeds else Stage.ANNEAL_VIA, 0.0)
+            relaxation = self._relax(whole._replace(levels=self._levels[:1]), 0.0)
             if len(self._levels) == 1 and allowed == stations:
                 board.bound = min(board.bound, relaxation.bound)
             for deployment in relaxation.deployments if stations else [None]:
-                self._meet_spill_limit(deployment, relaxation.spill_price, seeds)
+                self._meet_spill_limit(deployment, relaxation, seeds)
         if relaxation.rotations <= SMALL_WEEK and not runner.over:
             runner.run(board.open([whole], board.lines, gives_plans=True, offset=0.0), Stage.DONE)
         elif stations and not runner.over:
@@ -60,63 +65,77 @@ class CoupledWeek:
         runner.run(self._best, Stage.DONE)
 
     def _finish_large(self, whole: Task, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
-        """With via flights, time does more for the plan than for the bound, which gets only the days' roots."""
-        direct, runner = len(self._levels) == 1, self._runner
-        lines = self._bound(stations, relaxation, self._board.lines, Stage.DONE if direct else Stage.IMPROVE)
-        if direct:
-            runner.run(self._best, Stage.DONE, PROOF_SHARE)
-        failures, end = 0, runner.end_of(TOLLS_SHARE)
-        while direct and failures < TOLL_PATIENCE and time.monotonic() < end and not runner.over:
-            before, relaxation.tolls = self._board.bound, evened_tolls(relaxation.tolls, lines)
-            lines = self._bound(stations, relaxation, lines, Stage.PROVE)
-            failures = failures + 1 if self._board.bound >= before else 0
-        if relaxation.smoothed:
+        """Where passengers may change aircraft, time does more for the plan than for the bound, which gets only roots."""
+        runner, direct, lines = self._runner, len(self._levels) == 1, self._board.lines
+        tasks = [Task((day,), self._free_groups(day, stations), (), stations.for_a_day()) for day in self._days]
+        balancing = None
+        if relaxation.smoothed and direct and self._setup.options.uses("annealing"):
+            end = runner.end_of(TOLLS_SHARE)
+            balancing = runner.start(balance_tolls, tasks, self._setup, stations, relaxation.tolls, end)
+        if relaxation.smoothed and direct:
+            self._try_others(whole, relaxation.deployments, seeds)
+        if balancing and (balanced := runner.result(balancing)):
+            relaxation.tolls, lines, record = balanced
+            self.records.append(record)
+        self._bound(stations, relaxation, lines, Stage.IMPROVE if self._levels[-1] == Level.CHANGES else Stage.DONE)
+        if relaxation.smoothed and not direct:
             self._try_others(whole, relaxation.deployments, seeds)
 
     @property
+    def _ranked(self) -> list[Round]:
+        return sorted(self._rounds, key=lambda round_: -self._board.takings_of(round_).value)
+
+    @property
     def _best(self) -> Round:
-        return max(self._rounds, key=lambda round_: self._board.takings_of(round_).value)
+        return self._ranked[0]
 
     def _try_others(self, whole: Task, tried: list[Deployment], seeds: tuple[Line, ...]) -> None:
-        """Further deployments are compared on direct flights, before any has its via flights."""
-        end = self._runner.end_of(share := OTHERS_SHARE / len(self._levels) ** 2)
-        for deployment in self._relax(
-            whole, Stage.DONE if len(self._levels) == 1 else Stage.ROOT, share / 4
-        ).deployments:
-            if deployment not in tried and time.monotonic() < end and not self._runner.over:
-                self._meet_spill_limit(deployment, 0.0, seeds)
-                for round_ in (round_ for round_ in self._rounds if round_ is not self._best):
+        """Each further deployment is annealed briefly, and the best few for longer."""
+        runner, end = self._runner, self._runner.end_of(TRIALS_SHARE)
+        level = Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT
+        for deployment in self._relax(whole._replace(levels=(level,)), SEARCH_SHARE).deployments:
+            if deployment not in tried and time.monotonic() < end and not runner.over:
+                runner.run(self._plan_round(deployment, 0.0, seeds or self._board.lines), self._trial, PLAN_SHARE)
+                for round_ in self._ranked[FINALISTS:]:
                     self._board.close(round_)
+        for round_ in self._ranked[:FINALISTS]:
+            runner.run(round_, Stage.ROOT, PLAN_SHARE)
 
-    def _relax(self, whole: Task, meanwhile: Stage, search_share: float) -> Relaxation:
-        """Other workers take the best round up to a stage meanwhile."""
+    @property
+    def _trial(self) -> Stage:
+        return Stage.REHEAT if self._setup.options.uses("annealing") else Stage.BOUND
+
+    def _relax(self, whole: Task, search_share: float) -> Relaxation:
+        """Other workers go on with the best round meanwhile."""
         runner = self._runner
         if runner.over:
             return Relaxation()
         share = BASES_SHARE if len(self._levels) == 1 and whole.stations == self._stations else BASES_SHARE / 3
         ends = runner.end_of(search_share), runner.end_of(share), runner.end_of(LONGEST_BASES_SHARE)
-        future = runner.workers.submit(relax, whole, self._setup, self._board.lines, ends)
-        runner.run(self._best, meanwhile, search_share or BASES_SHARE, beside=future)
-        relaxation = future.result() if future.done() else Relaxation()
+        future = runner.start(relax, whole, self._setup, self._board.lines, ends)
+        runner.run(self._best, Stage.IMPROVE if search_share or self._setup.brief.start else Stage.ANNEAL_VIA, share)
+        relaxation = runner.result(future) or Relaxation()
         self.records.append(relaxation.statistics)
         return relaxation
 
-    def _meet_spill_limit(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> None:
+    def _meet_spill_limit(self, deployment: Deployment | None, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
         """Raise the price of spill until the days together keep the limit."""
+        price, until = (
+            relaxation.spill_price,
+            Stage.ROOT if relaxation.smoothed and self._trial < Stage.ROOT else Stage.BOUND,
+        )
         least_step = max(market.revenue for market in self._instance.markets) / 20 + 1
         for _ in range(0 if self._runner.over else PRICE_STEPS):
             round_ = self._plan_round(deployment, price, seeds or self._board.lines)
-            self._runner.run(round_, Stage.BOUND, PLAN_SHARE)
+            self._runner.run(round_, until, PLAN_SHARE)
             if self._max_spill is None or self._board.takings_of(round_).spilled <= self._max_spill:
                 break
             if self._runner.over or self._board.bound < self._setup.brief.floor:
                 break
             price = max(price * PRICE_GROWTH, price + least_step)
 
-    def _bound(
-        self, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...], until: Stage
-    ) -> tuple[Line, ...]:
-        """One round with tolls. Returns what its days would like to fly."""
+    def _bound(self, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...], until: Stage) -> None:
+        """One round with tolls."""
         tolls = relaxation.tolls
         offset = toll_income(stations, tolls, Deadline(self._runner.end_of(BOUND_SHARE)))
         offset += relaxation.spill_price * (self._max_spill or 0)
@@ -134,7 +153,6 @@ class CoupledWeek:
         round_ = self._board.open(tasks, seeds, gives_plans=False, offset=offset)
         self._runner.run(round_, until, BOUND_SHARE)
         self._board.close(round_)
-        return tuple(line for key in round_.keys for line in self._board.parts[key].standing.lines)
 
     def _plan_round(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> Round:
         tasks = []

@@ -3,21 +3,24 @@
 import time
 from collections import Counter
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from schedgen.planning.arrays import Floats
 from schedgen.planning.context import Context
 from schedgen.planning.groups import move_of
+from schedgen.planning.prices import Duals, Prices
 from schedgen.planning.problem import Problem
 from schedgen.planning.smoothed import SmoothedDual
+from schedgen.planning.standin import stand_in
 from schedgen.planning.stations import Deployment, Move, Stations
 from schedgen.solver.deadline import OutOfTime
 
 SMOOTH_FROM = 5000
 BASE_COOLNESS, BASE_STEPS = 0.003, 20
 BALANCING_STEPS = 60
-PARENTS, MOST_KEPT, NOISE = 4, 16, 3.0
+PARENTS, MOST_KEPT, NOISE = 6, 64, 3.0
 PATIENCE = 40
 """Tries in a row that may fail."""
 LIFTED = (3, 9)
@@ -26,21 +29,28 @@ LIFTED = (3, 9)
 
 def smooths_bases(problem: Problem, context: Context) -> bool:
     """Whether the week is large, and has nothing that the smoothed dual would miss but quotas and slots."""
-    roams = any(group.roams for group in problem.groups)
-    return context.options.uses("smoothing") and not (problem.linked or roams) and problem.rotations.size > SMOOTH_FROM
+    roams, limited = any(group.roams for group in problem.groups), problem.ties.max_spill is not None
+    return context.options.uses("smoothing") and not (limited or roams) and problem.rotations.size > SMOOTH_FROM
 
 
-def deploy(
-    problem: Problem, stations: Stations, context: Context, until: float
-) -> tuple[dict[Move, float], list[Deployment]]:
-    """Tolls for a bound, which are what an aircraft can earn at each base and day; and deployments, best first.
+class Deployed(NamedTuple):
+    """Tolls are what an aircraft can earn at each base and day. `days` bounds what direct flights earn after them."""
 
-    It looks for more than one until the given time. Many come close in the relaxation, and differ in whole aircraft.
-    """
+    tolls: dict[Move, float]
+    days: float
+    deployments: list[Deployment]
+    """Best first."""
+
+
+def deploy(week: Problem, stations: Stations, context: Context, until: float) -> Deployed:
+    """It looks for more deployments until the given time. Many are close in the relaxation, and differ in whole plans."""
+    problem = stand_in(week, merge_kins=False)
     dual = SmoothedDual(problem, context.deadline)
     bases, random = SoftBases(dual, stations), np.random.default_rng(context.options.seed)
     worth = np.zeros(len(problem.groups))
     np.maximum.at(worth, problem.rotations.group, problem.worth(dual.cool(), np.zeros(0)))
+    stationed = np.array([group.kin is not None for group in problem.groups])
+    days = Prices(problem, Duals(dual.prices, np.zeros(0))).bound - float(worth @ (stationed * problem.aircraft))
     free = (pair for pair in zip(problem.groups, worth.tolist(), strict=True) if pair[0].kin is not None)
     tolls = {move_of(group, group.base): toll for group, toll in free}
     found, failures = [(bases.settle(random, 0.0), dual.value, dual.prices)], 0
@@ -54,7 +64,7 @@ def deploy(
                 found = sorted([*found, (other, dual.value, dual.prices)], key=lambda entry: -entry[1])[:MOST_KEPT]
                 failures = 0 if any(other == known for known, *_ in found) else failures
             failures += 1
-    return tolls, [deployment for deployment, *_ in found]
+    return Deployed(tolls, days, [deployment for deployment, *_ in found])
 
 
 class SoftBases:

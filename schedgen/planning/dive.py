@@ -21,13 +21,16 @@ class Dive(Heur):
 
     After each LP, rotations whose reduced cost rules them out are fixed to zero. At a dead end the last rounding is
     taken back and forbidden, a few times. Whatever is whole in the end goes to the incumbent to be completed.
+    Unless `throughout`, it runs only at the root.
     """
 
-    def __init__(self, paths: PathModel, best: Incumbent, context: Context) -> None:
+    def __init__(self, paths: PathModel, best: Incumbent, context: Context, *, throughout: bool = True) -> None:
         self._paths, self._best, self._statistics = paths, best, context.statistics
         self._random = np.random.default_rng([context.options.seed, context.statistics.dives])
         self._iterations = 0
-        paths.scip.model.includeHeur(self, "dive", "depth-first dive", "d", timingmask=SCIP_HEURTIMING.AFTERLPNODE)
+        paths.scip.model.includeHeur(
+            self, "dive", "depth-first dive", "d", freq=int(throughout), timingmask=SCIP_HEURTIMING.AFTERLPNODE
+        )
 
     def heurexec(self, heurtiming: Any, nodeinfeasible: bool) -> dict[str, Any]:
         """Dive from this node, if its LP is solved and dives have not had their share."""

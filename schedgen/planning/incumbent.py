@@ -32,6 +32,7 @@ class Incumbent:
     ) -> None:
         self.problem, self.takings, self.bound = problem, takings, bound
         self.plan: Plan = ()
+        self.is_annealed = False
         self._context, self._changed = context, changed
         self._greedy = None if problem.linked or problem.ties.stations or problem.fixed else Greedy(problem)
         self._verdicts: dict[Plan, Verdict] = {}

@@ -87,6 +87,7 @@ class Layers:
         self.network, self.group, self.arcs, self.window = network, group, arcs, group.windows[window]
         self.trips = network.instance.settings.max_round_trips
         self.legs, self.shift = network.legs(group.type.name), network.shift(group.base, self.window)
+        self._earliest = network.timekeeper(self.legs, self.shift)
         hours = network.is_open[-1, self.shift.base, : self.shift.end + 1]
         self.closing = int(np.flatnonzero(hours).max(initial=0))
 
@@ -143,8 +144,10 @@ class Layers:
 
     def _fly(self, walks: Walks, rows: Ints, there: Ints, *, ferry: bool = False) -> Walks:
         """Add a leg to those rows, in place. One that cannot be flown is never ready again."""
+        if not len(rows):
+            return walks
         here = walks.path[rows, walks.legs[rows]]
-        landing = self.network.earliest_landing(here, there, self.legs, walks.ready[rows], self.shift, ferry)
+        landing = self._earliest.landings(here, there.astype(np.int16), walks.ready[rows], ferry)
         walks.legs[rows] += 1
         walks.path[rows, walks.legs[rows]] = there
         walks.ready[rows] = landing + self.legs.turnaround[there]

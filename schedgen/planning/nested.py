@@ -22,7 +22,8 @@ class NestedTrips(Layers):
     def finished(self, widths: tuple[int, int], deadline: Deadline) -> Iterator[Walks]:
         """The rotations of no round trip, of one, and so on."""
         walks = self._at_start(widths)
-        yield from self._ended(walks)
+        if self.group.roams:
+            yield from self._ended(walks)
         while len(walks.cost):
             deadline.check()
             onward, back = self._open_trip(walks), self._fly_back(walks)

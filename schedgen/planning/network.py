@@ -1,5 +1,6 @@
 """One day's network as arrays: legs, the minutes at which airports may be used, and the times that rotations allow."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from schedgen.domain.clock import DAY, HOUR, Period, at_local, to_local
 from schedgen.domain.instance import LONGEST_ROTATION
 from schedgen.planning.arrays import NONE, Floats, Ints, Mask
 from schedgen.planning.brief import Brief
+from schedgen.planning.compiled.earliest import Earliest
 
 HORIZON = 4 * DAY
 """Minutes that the network covers, from the UTC midnight before the day. It is also the time called never."""
@@ -50,13 +52,13 @@ class Network:
         self.index = {code: number for number, code in enumerate(self.codes)}
         self.airports = [instance.airports[code] for code in self.codes]
         self.zero = at_local(instance.settings.date(day - 1), 0, "UTC")
-        self.is_open = np.stack([self._open_minutes(airport) for airport in self.airports], axis=1)
-        """By kind of movement, airport and minute."""
-        minutes = np.arange(HORIZON + 1, dtype=np.int16)
-        self._next = np.minimum.accumulate(np.where(self.is_open, minutes, HORIZON)[..., ::-1], axis=2)[..., ::-1]
-        self._last = np.maximum.accumulate(np.where(self.is_open, minutes, 0), axis=2)
         self._past_the_hour = np.array([to_local(self.zero, airport.timezone).minute for airport in self.airports])
         self._legs: dict[str, Legs] = {}
+
+    @cached_property
+    def is_open(self) -> Mask:
+        """By kind of movement, airport and minute."""
+        return np.stack([self._open_minutes(airport) for airport in self.airports], axis=1)
 
     def legs(self, type_name: str) -> Legs:
         """The legs that the type may fly on this day."""
@@ -81,49 +83,17 @@ class Network:
         hours: Ints = (self.zero + minutes.astype(int) + self._past_the_hour[airport]) // HOUR
         return hours
 
-    def earliest_landing(
-        self, origin: Ints, destination: Ints, legs: Legs, ready: Ints, shift: Shift, ferry: Mask | bool = False
-    ) -> Ints:
-        """For each leg, the first landing with both airports open; HORIZON if the shift has none."""
-        leaving, arriving = np.where(ferry, FERRY, TAKE_OFF), np.where(ferry, FERRY, LANDING)
-        departure, block = np.minimum(ready, HORIZON), legs.block[origin, destination]
-        while True:
-            departure = self._next[leaving, origin, departure]
-            landing = self._next[arriving, destination, np.minimum(departure + block, HORIZON)]
-            late = (landing > shift.end) | ((origin == shift.base) & (departure > shift.last_departure)) | (block == 0)
-            if np.all(late | (landing == departure + block)):
-                return np.where(late, HORIZON, landing).astype(np.int32)
-            departure = np.where(late, HORIZON, landing - block)
+    def timekeeper(self, legs: Legs, shift: Shift) -> Earliest:
+        """The earliest times of one type in one shift."""
+        return Earliest(tuple(self._next), legs.block, legs.turnaround, shift)
 
     def earliest(self, paths: Paths, legs: Legs, shift: Shift, not_before: Ints | int = 0) -> tuple[Ints, Mask]:
-        """The earliest legal take-offs of whole rotations, and which of them have any.
-
-        A stop or a rotation that lasts too long may only be waiting for an airport, so it is tried with a later start.
-        """
-        count, steps = paths.airports.shape[0], paths.airports.shape[1] - 1
-        departures, landings = np.full((2, count, steps), shift.start, dtype=np.int32)
+        """The earliest legal take-offs of whole rotations, and which of them have any."""
+        departures = np.full((paths.airports.shape[0], paths.airports.shape[1] - 1), shift.start, dtype=np.int32)
         np.maximum(departures, not_before, out=departures)
-        last, retry = (paths.airports != NONE).sum(axis=1) - 2, np.arange(count)
-        longest_stop = self.instance.settings.max_connect_minutes
-        while len(retry):
-            for step in range(steps):
-                rows = retry[last[retry] >= step]
-                origin, destination = paths.airports[rows, step], paths.airports[rows, step + 1]
-                ready = departures[rows, step]
-                if step:
-                    ready = np.maximum(ready, landings[rows, step - 1] + legs.turnaround[origin])
-                ferry = paths.ferries[rows] >> step & 1 > 0
-                landings[rows, step] = self.earliest_landing(origin, destination, legs, ready, shift, ferry)
-                departures[rows, step] = landings[rows, step] - legs.block[origin, destination]
-            retry = retry[landings[retry, last[retry]] < HORIZON]
-            excess = np.zeros((len(retry), steps), dtype=np.int32)
-            stays = paths.through[retry, None] >> np.arange(steps - 1) & 1
-            excess[:, :-1] = stays * np.maximum(departures[retry, 1:] - landings[retry, :-1] - longest_stop, 0)
-            overtime = landings[retry, last[retry]] - departures[retry, 0] - LONGEST_ROTATION
-            excess[:, 0] = np.maximum(excess[:, 0], overtime)
-            departures[retry] += excess
-            retry = retry[excess.any(axis=1)]
-        return departures, landings[np.arange(count), last] < HORIZON
+        arrays = paths.airports.astype(np.int16), paths.ferries.astype(np.int64), paths.through.astype(np.int64)
+        limits = self.instance.settings.max_connect_minutes, LONGEST_ROTATION
+        return departures, self.timekeeper(legs, shift).rotations(*arrays, departures, limits) < HORIZON
 
     def latest(self, paths: Paths, legs: Legs, shift: Shift) -> Ints:
         """For legal rotations, a time after which each leg cannot take off."""
@@ -143,6 +113,15 @@ class Network:
                 departure = earlier
             departures[rows, step], due[rows] = departure, departure - legs.turnaround[origin]
         return departures
+
+    @cached_property
+    def _next(self) -> Ints:
+        minutes = np.where(self.is_open, np.arange(HORIZON + 1, dtype=np.int16), HORIZON)
+        return np.minimum.accumulate(minutes[..., ::-1], axis=2)[..., ::-1]
+
+    @cached_property
+    def _last(self) -> Ints:
+        return np.maximum.accumulate(np.where(self.is_open, np.arange(HORIZON + 1, dtype=np.int16), 0), axis=2)
 
     def _open_minutes(self, airport: Airport) -> Mask:
         is_open, start, end = np.zeros((3, HORIZON + 1), dtype=bool), self.zero, self.zero + HORIZON

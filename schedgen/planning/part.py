@@ -44,14 +44,16 @@ class Stage(IntEnum):
     ANNEAL = 1
     ANNEAL_VIA = 2
     """With passengers who stay on board."""
-    ROOT = 3
-    IMPROVE = 4
-    BOUND = 5
+    REHEAT = 3
+    """For longer, where a proof is far off: with via flights, or bases that are on trial."""
+    ROOT = 4
+    IMPROVE = 5
+    BOUND = 6
     """The root of the widest level."""
-    WIDEN = 6
+    WIDEN = 7
     """Plans on the wider levels."""
-    PROVE = 7
-    DONE = 8
+    PROVE = 8
+    DONE = 9
 
 
 class Standing(NamedTuple):
@@ -102,19 +104,24 @@ class Part:
         """Whether no plan worth searching for exists."""
         return self.standing.bound <= target(self.standing.takings, setup.options.gap, setup.brief.stake) + 1e-6
 
-    def is_annealed(self, level: Level) -> bool:
-        """Whether annealing has taken that level on."""
-        return level in self.searches and self.searches[level].annealed is not None
+    @property
+    def annealed(self) -> Level | None:
+        """The widest level that annealing has taken on."""
+        return max((level for level, search in self.searches.items() if search.annealed), default=None)
 
     def needs(self, stage: Stage) -> bool:
-        """Whether a stage has anything to do. Once via flights are annealed, direct ones alone have no more to give."""
-        if stage == Stage.ANNEAL:
-            return self.is_annealed(Level.DIRECT)
-        if stage == Stage.ANNEAL_VIA:
-            return Level.THROUGH in self.task.levels
-        if stage in (Stage.ROOT, Stage.IMPROVE):
-            return not self.is_annealed(Level.THROUGH)
-        return stage >= Stage.PROVE or len(self.task.levels) > 1
+        """Whether a stage has anything to do. Once via flights are annealed, only the widest level has more to give."""
+        levels, annealed, via = self.task.levels, self.annealed is not None, self.annealed == Level.THROUGH
+        on_trial = any(group.kin is not None for group in self.task.groups)
+        return {
+            Stage.ANNEAL: annealed,
+            Stage.ANNEAL_VIA: Level.THROUGH in levels[1:],
+            Stage.REHEAT: via or (annealed and on_trial),
+            Stage.ROOT: not via or len(levels) == 1,
+            Stage.IMPROVE: not via or len(levels) == 1,
+            Stage.BOUND: len(levels) > 1,
+            Stage.WIDEN: len(levels) > 1 and not via,
+        }.get(stage, True)
 
 
 def new_part(brief: Brief, task: Task, key: int, seeds: tuple[Line, ...] = ()) -> Part:
@@ -160,15 +167,15 @@ class _Turn:
         if part.stage == Stage.ENUMERATE:
             self._incumbent(levels[0], context)
         elif part.stage in (Stage.ANNEAL, Stage.ANNEAL_VIA):
-            self._anneal(Level.DIRECT if part.stage == Stage.ANNEAL else Level.THROUGH, FIRST_HEATS, context)
-        elif part.stage == Stage.WIDEN and part.is_annealed(Level.THROUGH):
-            self._anneal(Level.THROUGH, LONG_HEATS, context)
+            self._anneal(levels[part.stage == Stage.ANNEAL_VIA], FIRST_HEATS, context)
+        elif part.stage == Stage.REHEAT:
+            self._anneal(part.annealed or levels[0], LONG_HEATS, context)
         elif part.stage in (Stage.ROOT, Stage.BOUND):
             self._prices(levels[0 if part.stage == Stage.ROOT else -1], context)
         elif part.stage in (Stage.IMPROVE, Stage.WIDEN):
             improve(*self._prices(levels[part.stage == Stage.WIDEN], context), context)
         else:
-            for level in levels[-1:] if part.is_annealed(Level.THROUGH) else levels:
+            for level in levels[-1:] if part.annealed == Level.THROUGH else levels:
                 share = 1.0 if level == levels[-1] else NARROW_SHARE[level]
                 end = min(time.monotonic() + share * context.deadline.seconds_left, context.deadline.end)
                 self._prove(level, replace(context, deadline=Deadline(end, context.deadline.stop)))
@@ -184,11 +191,8 @@ class _Turn:
             if not self._part.searches[level].exhausted:
                 if level == Level.CHANGES:
                     improve(best, prices, context)
-                if before := self._part.searches[level].annealed:
-                    annealing = Annealing(best, context, before)
-                    while annealing.run(LONG_HEATS):
-                        pass
-                prove(best, prices, context)
+                before = self._part.searches[level].annealed
+                prove(best, prices, context, before and Annealing(best, context, before))
                 self._part.searches[level].exhausted = not context.deadline.passed
 
     def _prices(self, level: Level, context: Context) -> tuple[Incumbent, Prices]:
@@ -228,6 +232,7 @@ class _Turn:
             part.statistics.itineraries = max(part.statistics.itineraries, len(ways))
         problem = part.searches[level].problem
         best = self._to_beat(problem, level, context)
+        best.is_annealed = part.searches[level].annealed is not None
         best.plan, best.bound = (
             find_plan(instance, problem, part.standing.lines),
             min(best.bound, part.searches[level].bound),

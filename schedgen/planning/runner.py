@@ -2,14 +2,16 @@
 
 import math
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, TypeVar
 
 from schedgen.planning.board import Board, Round
 from schedgen.planning.part import Part, Setup, Stage, advance
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.workers import GRACE_SECONDS, Workers
 
+T = TypeVar("T")
 SHARE = {Stage.BOUND: 0.4, Stage.WIDEN: 0.6, Stage.PROVE: 1.0}
 """Of a part's fair share of the time left, what an open-ended stage may take."""
 
@@ -19,7 +21,8 @@ class Runner:
 
     def __init__(self, setup: Setup, board: Board, workers: Workers, deadline: Deadline) -> None:
         self._setup, self._board, self.workers, self._deadline = setup, board, workers, deadline
-        self._over = False
+        self._over, self._give_up = False, math.inf
+        self._beside: set[Future[Any]] = set()
 
     @property
     def over(self) -> bool:
@@ -31,27 +34,41 @@ class Runner:
         """When that share of the time left will have passed."""
         return min(time.monotonic() + share * self._deadline.seconds_left, self._deadline.end)
 
-    def run(self, round_: Round, until: Stage, share: float = 1.0, beside: Future[Any] | None = None) -> None:
-        """Take the parts up to a stage, within a share of the time left. A task `beside` has a worker until it ends."""
+    def start(self, task: Callable[..., T], *arguments: object) -> Future[T]:
+        """Give a worker a task beside the rounds."""
+        self._beside.add(future := self.workers.submit(task, *arguments))
+        return future
+
+    def result(self, future: Future[T]) -> T | None:
+        """Wait for such a task. It has none if it does not stop when told to."""
+        while not future.done() and time.monotonic() < self._give_up:
+            self._finished(set())
+        return future.result() if future.done() else None
+
+    def run(self, round_: Round, until: Stage, share: float = 1.0) -> None:
+        """Take the parts up to a stage, within a share of the time left."""
         board, workers, deadline = self._board, self.workers, Deadline(self.end_of(share), self._deadline.stop)
         waiting = [part for key in round_.keys if (part := board.parts[key]).stage < until]
-        running: set[Future[Any]] = {beside} if beside else set()
-        give_up = math.inf
-        while time.monotonic() < give_up:
-            waiting.sort(key=_urgency)
-            while waiting and len(running) < workers.count and not (deadline.passed or self.over):
-                end = _end_of_turn(waiting[0], deadline, math.ceil((len(waiting) + len(running)) / workers.count))
+        running: set[Future[Part]] = set()
+        while time.monotonic() < self._give_up:
+            waiting = [] if deadline.passed or self.over else sorted(waiting, key=_urgency)
+            while waiting and (busy := len(running) + len(self._beside)) < workers.count:
+                end = _end_of_turn(waiting[0], deadline, math.ceil((len(waiting) + busy) / workers.count))
                 running.add(workers.submit(advance, waiting.pop(0), self._setup, end))
-            if not running:
+            if not (running or waiting):
                 break
-            for future in workers.finished(running):
+            for future in self._finished(running):
                 running.remove(future)
-                if future is not beside:
-                    board.replace(part := future.result())
-                    waiting += [part] if part.stage < until else []
-            if self.over:
-                workers.stop()
-                give_up = min(give_up, time.monotonic() + GRACE_SECONDS)
+                board.replace(part := future.result())
+                waiting += [part] if part.stage < until else []
+
+    def _finished(self, running: set[Future[Part]]) -> set[Future[Part]]:
+        done = self.workers.finished(running | self._beside)
+        self._beside -= done
+        if self.over:
+            self.workers.stop()
+            self._give_up = min(self._give_up, time.monotonic() + GRACE_SECONDS)
+        return done & running
 
 
 def _urgency(part: Part) -> tuple[int, float]:

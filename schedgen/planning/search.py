@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from schedgen.planning.annealing import LONG_HEATS, Annealing
 from schedgen.planning.context import Context
 from schedgen.planning.incumbent import Incumbent
 from schedgen.planning.neighbourhoods import replan_some
@@ -18,6 +19,8 @@ LARGEST_TREE = 30_000
 NEIGHBOURHOOD_AIRCRAFT = (8, 20)
 GROWTH = 10
 """Failures in a row for which a neighbourhood gets one more aircraft."""
+BETWEEN_HEATS = 30
+"""Neighbourhoods."""
 PATIENCE, LINKED_PATIENCE = 6, 40
 """Neighbourhoods in a row that may fail."""
 
@@ -28,10 +31,13 @@ def improve(best: Incumbent, prices: Prices, context: Context) -> None:
         _search_best(best, prices, context, rotations, nodes)
 
 
-def prove(best: Incumbent, prices: Prices, context: Context) -> None:
+def prove(best: Incumbent, prices: Prices, context: Context, annealing: Annealing | None = None) -> None:
     """Search until the problem is settled or time is up."""
-    if _rotations_left(best, prices) > LARGE_CORE[0] or best.problem.timed:
-        _search_neighbourhoods(best, prices, context)
+    while annealing and _rotations_left(best, prices) > LARGE_CORE[0] and annealing.run(LONG_HEATS):
+        pass
+    left = _rotations_left(best, prices)
+    if left > (LARGEST_TREE if annealing and best.problem.plain else LARGE_CORE[0]) or best.problem.timed:
+        _search_neighbourhoods(best, prices, context, annealing)
     _search_best(best, prices, context, *LARGE_CORE)
     if not best.settled:
         _search_within(
@@ -57,17 +63,18 @@ def _search_within(best: Incumbent, prices: Prices, context: Context, loss: floa
             proved(search_core(best, core, context, nodes=nodes, proved=proved))
 
 
-def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context) -> None:
+def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context, annealing: Annealing | None) -> None:
     random = np.random.default_rng([context.options.seed, context.statistics.neighbourhoods])
     failures = 0
-    with context.statistics.timing("neighbourhoods"):
-        while context.options.uses("neighbourhoods") and not best.settled and not context.deadline.passed:
-            if failures >= _patience(best, prices):
-                break
-            size = (int(random.integers(*NEIGHBOURHOOD_AIRCRAFT)) + failures // GROWTH) // (
-                1 if best.problem.plain else 2
-            ) or 1
-            failures = 0 if replan_some(best, prices, context, random, size) else failures + 1
+    while context.options.uses("neighbourhoods") and not best.settled and not context.deadline.passed:
+        if failures >= _patience(best, prices):
+            break
+        size = int(random.integers(*NEIGHBOURHOOD_AIRCRAFT)) + failures // GROWTH
+        with context.statistics.timing("neighbourhoods"):
+            improved = replan_some(best, prices, context, random, size if best.problem.plain else size // 2 or 1)
+        failures = 0 if improved else failures + 1
+        if annealing and context.statistics.neighbourhoods % BETWEEN_HEATS == 0:
+            annealing.run(LONG_HEATS)
 
 
 def _patience(best: Incumbent, prices: Prices) -> float:

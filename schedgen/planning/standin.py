@@ -1,8 +1,8 @@
 """A plain problem that stands in for one with via flights or quotas, so that it can be priced and annealed.
 
 A via trip's seats are split between its two routes beforehand, in each way that can just fill one of them. A quota
-becomes a route whose passengers are the flights wanted. Slots and a limit on total spill are left out. So the
-stand-in's plans are only candidates, and its bounds prove nothing.
+becomes a route whose passengers are the flights wanted. Slots, parking and a limit on total spill are left out. So
+the stand-in's plans are only candidates, and its bounds prove nothing.
 """
 
 from dataclasses import replace
@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from schedgen.planning.arrays import NONE, Floats, Ints, packed
+from schedgen.planning.groups import Group
 from schedgen.planning.itineraries import Fare, Itinerary, Route
 from schedgen.planning.marks import Ties
 from schedgen.planning.problem import Offer, Problem
@@ -19,7 +20,7 @@ MOST_SPLITS = 8
 """Of one via offer, for each of its routes."""
 
 
-def stand_in(problem: Problem) -> Problem:
+def stand_in(problem: Problem, *, merge_kins: bool = True) -> Problem:
     """For a level below changes of aircraft. Its `source` has each rotation's row in the problem."""
     if problem.plain:
         return replace(problem, source=np.arange(problem.rotations.size))
@@ -36,7 +37,23 @@ def stand_in(problem: Problem) -> Problem:
     ways = [Itinerary(cabin[0], cabin, 2) for cabin in own]
     travel = replace(problem.travel, level=Level.DIRECT, routes=routes, cabins_of=own, itineraries=ways)
     ties, unmarked = Ties(constant=problem.ties.constant), np.full((len(source), 1), NONE)
-    return Problem(problem.groups, travel, ties, offers, problem.rotations.take(source), offered, unmarked, source)
+    groups, merged = _kins_merged(problem) if merge_kins else (problem.groups, np.arange(len(problem.groups)))
+    rotations = problem.rotations.take(source)
+    return Problem(
+        groups, travel, ties, offers, rotations._replace(group=merged[rotations.group]), offered, unmarked, source
+    )
+
+
+def _kins_merged(problem: Problem) -> tuple[list[Group], Ints]:
+    """Where bases are to be chosen, a day's aircraft of one kin are one group. Also gives each group's new number."""
+    groups, merged = list[Group](), []
+    for group in problem.groups:
+        if not problem.ties.stations or group.kin is None:
+            groups.append(group)
+        elif not groups or (groups[-1].day, groups[-1].kin) != (group.day, group.kin):
+            groups.append(replace(group, size=len(group.tails)))
+        merged.append(len(groups) - 1)
+    return groups, np.array(merged, dtype=int)
 
 
 def _split_rotations(problem: Problem) -> tuple[Ints, Floats]:
