@@ -27,14 +27,18 @@ AT_ONCE = 50
 
 
 class Heat(NamedTuple):
-    """One cooling: so many sweeps, among so many rotations for each route."""
+    """One cooling: so many sweeps, among so many rotations for each route.
+
+    `warmth` scales temperatures and caps. Days that are short of aircraft need more, and large ones less.
+    """
 
     rotations: int
     sweeps: int
+    warmth: float = 1.0
 
 
-FIRST_HEATS = (Heat(10, 500), Heat(12, 2000), Heat(20, 4000))
-LONG_HEATS = (Heat(15, 10_000), Heat(40, 10_000), Heat(25, 20_000))
+FIRST_HEATS = (Heat(10, 500), Heat(15, 2500, 2.0), Heat(20, 4000))
+LONG_HEATS = (Heat(20, 3000, 2.0), Heat(30, 5000, 1.3), Heat(15, 3000, 0.7)) * 3
 
 
 @dataclass
@@ -82,7 +86,7 @@ class Annealing:
 
 def cooled(prices: Prices, start: Plan, heat: Heat, context: Context) -> Plan:
     """A plan of a plain problem, after one heat. It is the start unless it is better."""
-    problem, unit = prices.problem, unit_of(knapsacks_of(prices.problem))
+    problem, unit = prices.problem, heat.warmth * unit_of(knapsacks_of(prices.problem))
     context.statistics.heats += 1
     random = np.random.default_rng([context.options.seed, context.statistics.heats])
     core = np.flatnonzero(prices.losses <= prices.loss_of_best(heat.rotations * len(problem.routes)))

@@ -112,7 +112,7 @@ class Part:
     def needs(self, stage: Stage) -> bool:
         """Whether a stage has anything to do. Once via flights are annealed, only the widest level has more to give."""
         levels, annealed, via = self.task.levels, self.annealed is not None, self.annealed == Level.THROUGH
-        on_trial = any(group.kin is not None for group in self.task.groups)
+        on_trial = not self.task.stations and any(group.kin is not None for group in self.task.groups)
         return {
             Stage.ANNEAL: annealed,
             Stage.ANNEAL_VIA: Level.THROUGH in levels[1:],

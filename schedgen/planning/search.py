@@ -14,6 +14,8 @@ from schedgen.planning.tree import search_core
 SMALL_CORES = ((400, 20), (900, 200))
 LARGE_CORE = (1800, 200)
 """Rotations, and the nodes spent on them."""
+MORE_HEATS = 2500
+"""With more rotations left than this, the tree is dear enough to look for a better plan first."""
 LARGEST_TREE = 30_000
 """With more rotations left than this, neighbourhoods go on: a tree would hardly move."""
 NEIGHBOURHOOD_AIRCRAFT = (8, 20)
@@ -32,13 +34,15 @@ def improve(best: Incumbent, prices: Prices, context: Context) -> None:
 
 
 def prove(best: Incumbent, prices: Prices, context: Context, annealing: Annealing | None = None) -> None:
-    """Search until the problem is settled or time is up."""
-    while annealing and _rotations_left(best, prices) > LARGE_CORE[0] and annealing.run(LONG_HEATS):
+    """Search until the problem is settled or time is up. After annealing, the last tree seldom needs a better plan."""
+    while annealing and _rotations_left(best, prices) > MORE_HEATS and annealing.run(LONG_HEATS):
         pass
     left = _rotations_left(best, prices)
-    if left > (LARGEST_TREE if annealing and best.problem.plain else LARGE_CORE[0]) or best.problem.timed:
+    trusted = annealing is not None and not (best.problem.linked or best.problem.timed) and left <= LARGEST_TREE
+    if not trusted and (left > LARGE_CORE[0] or best.problem.timed):
         _search_neighbourhoods(best, prices, context, annealing)
-    _search_best(best, prices, context, *LARGE_CORE)
+    if not trusted:
+        _search_best(best, prices, context, *LARGE_CORE)
     if not best.settled:
         _search_within(
             best, prices, context, prices.bound - best.target if context.options.uses("fixing") else math.inf
