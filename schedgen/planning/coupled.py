@@ -23,8 +23,8 @@ from schedgen.solver.deadline import Deadline
 
 SMALL_WEEK = 5000
 """Direct rotations up to which all days are searched as one problem."""
-BASES_SHARE, LONGEST_BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.55, 0.75, 0.5, 0.75
-TOLLS_SHARE, TRIALS_SHARE, SEARCH_SHARE = 0.4, 0.45, 0.06
+BASES_SHARE, LONGEST_BASES_SHARE, PLAN_SHARE, BOUND_SHARE = 0.55, 0.75, 0.5, 0.85
+TOLLS_SHARE, TRIALS_SHARE, SEARCH_SHARE = 0.35, 0.35, 0.04
 """Of the time that is left when each begins."""
 FINALISTS = 3
 """Deployments that are annealed for longer."""
@@ -65,21 +65,21 @@ class CoupledWeek:
         runner.run(self._best, Stage.DONE)
 
     def _finish_large(self, whole: Task, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
-        """Where passengers may change aircraft, time does more for the plan than for the bound, which gets only roots."""
-        runner, direct, lines = self._runner, len(self._levels) == 1, self._board.lines
-        tasks = [Task((day,), self._free_groups(day, stations), (), stations.for_a_day()) for day in self._days]
-        balancing = None
-        if relaxation.smoothed and direct and self._setup.options.uses("annealing"):
-            end = runner.end_of(TOLLS_SHARE)
-            balancing = runner.start(balance_tolls, tasks, self._setup, stations, relaxation.tolls, end)
-        if relaxation.smoothed and direct:
-            self._try_others(whole, relaxation.deployments, seeds)
-        if balancing and (balanced := runner.result(balancing)):
-            relaxation.tolls, lines, record = balanced
-            self.records.append(record)
-        self._bound(stations, relaxation, lines, Stage.IMPROVE if self._levels[-1] == Level.CHANGES else Stage.DONE)
-        if relaxation.smoothed and not direct:
-            self._try_others(whole, relaxation.deployments, seeds)
+        """If passengers may change aircraft, time does more for the plan than for the bound, which gets only roots."""
+        runner, lines, changes = self._runner, self._board.lines, self._levels[-1] == Level.CHANGES
+        if relaxation.smoothed:
+            levels = (Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT,)
+            further, balancing = self._relax(whole._replace(levels=levels), SEARCH_SHARE), None
+            relaxation.tolls = further.tolls or relaxation.tolls
+            if self._setup.options.uses("annealing") and not (changes or runner.over):
+                tasks = [Task((d,), self._free_groups(d, stations), levels, stations.for_a_day()) for d in self._days]
+                end = runner.end_of(TOLLS_SHARE)
+                balancing = runner.start(balance_tolls, tasks, self._setup, stations, relaxation.tolls, end)
+            self._try([other for other in further.deployments if other not in relaxation.deployments], seeds)
+            if balancing and (balanced := runner.result(balancing)):
+                relaxation.tolls, lines, record = balanced
+                self.records.append(record)
+        self._bound(stations, relaxation, lines, Stage.IMPROVE if changes else Stage.DONE)
 
     @property
     def _ranked(self) -> list[Round]:
@@ -89,12 +89,11 @@ class CoupledWeek:
     def _best(self) -> Round:
         return self._ranked[0]
 
-    def _try_others(self, whole: Task, tried: list[Deployment], seeds: tuple[Line, ...]) -> None:
-        """Each further deployment is annealed briefly, and the best few for longer."""
-        runner, end = self._runner, self._runner.end_of(TRIALS_SHARE)
-        level = Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT
-        for deployment in self._relax(whole._replace(levels=(level,)), SEARCH_SHARE).deployments:
-            if deployment not in tried and time.monotonic() < end and not runner.over:
+    def _try(self, deployments: list[Deployment], seeds: tuple[Line, ...]) -> None:
+        """Each gets a first plan, and the best few a better one."""
+        runner, end = self._runner, self._runner.end_of(TRIALS_SHARE / len(self._levels))
+        for deployment in deployments:
+            if time.monotonic() < end and not runner.over:
                 runner.run(self._plan_round(deployment, 0.0, seeds or self._board.lines), self._trial, PLAN_SHARE)
                 for round_ in self._ranked[FINALISTS:]:
                     self._board.close(round_)
@@ -103,6 +102,7 @@ class CoupledWeek:
 
     @property
     def _trial(self) -> Stage:
+        """The stage before which a round has a first good plan."""
         return Stage.REHEAT if self._setup.options.uses("annealing") else Stage.BOUND
 
     def _relax(self, whole: Task, search_share: float) -> Relaxation:
@@ -120,10 +120,7 @@ class CoupledWeek:
 
     def _meet_spill_limit(self, deployment: Deployment | None, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
         """Raise the price of spill until the days together keep the limit."""
-        price, until = (
-            relaxation.spill_price,
-            Stage.ROOT if relaxation.smoothed and self._trial < Stage.ROOT else Stage.BOUND,
-        )
+        price, until = relaxation.spill_price, max(self._trial, Stage.ROOT) if relaxation.smoothed else Stage.BOUND
         least_step = max(market.revenue for market in self._instance.markets) / 20 + 1
         for _ in range(0 if self._runner.over else PRICE_STEPS):
             round_ = self._plan_round(deployment, price, seeds or self._board.lines)

@@ -43,7 +43,7 @@ class Deployed(NamedTuple):
 
 
 def deploy(week: Problem, stations: Stations, context: Context, until: float) -> Deployed:
-    """It looks for more deployments until the given time. Many are close in the relaxation, and differ in whole plans."""
+    """It looks for more deployments until the given time. Many are close here, and differ in their whole plans."""
     problem = stand_in(week, merge_kins=False)
     dual = SmoothedDual(problem, context.deadline)
     bases, random = SoftBases(dual, stations), np.random.default_rng(context.options.seed)

@@ -39,9 +39,8 @@ def stand_in(problem: Problem, *, merge_kins: bool = True) -> Problem:
     ties, unmarked = Ties(constant=problem.ties.constant), np.full((len(source), 1), NONE)
     groups, merged = _kins_merged(problem) if merge_kins else (problem.groups, np.arange(len(problem.groups)))
     rotations = problem.rotations.take(source)
-    return Problem(
-        groups, travel, ties, offers, rotations._replace(group=merged[rotations.group]), offered, unmarked, source
-    )
+    rotations = rotations._replace(group=merged[rotations.group])
+    return Problem(groups, travel, ties, offers, rotations, offered, unmarked, source)
 
 
 def _kins_merged(problem: Problem) -> tuple[list[Group], Ints]:

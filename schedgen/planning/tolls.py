@@ -26,12 +26,11 @@ from schedgen.planning.standin import stand_in
 from schedgen.planning.stations import Move, Stations
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task
-from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.scip import Scip
 from schedgen.solver.workers import Channel
 
-HEATS = (Heat(10, 500), Heat(15, 2500))
+HEATS = (Heat(12, 700, 1.5), Heat(12, 700))
 WARM = 0.004
 """Where prices start to cool again after the tolls have moved."""
 STEP, MOST_STEPS = 0.006, 80
@@ -60,8 +59,9 @@ class _Day:
     """One day's stand-in, and all its answers."""
 
     def __init__(self, task: Task, moves: Sequence[Move], context: Context) -> None:
-        self._context, self._problem = context, build_problem(task, Level.DIRECT, context)
-        self._plain, self._prices = stand_in(self._problem), np.zeros(0)
+        self._context, self._problem = context, build_problem(task, task.levels[0], context)
+        self._plain = stand_in(self._problem)
+        self._prices: Floats | None = None
         numbers = [len(moves) if own.kin is None else moves.index(move_of(own, own.base)) for own in task.groups]
         self._moves = np.array(numbers)[self._problem.rotations.group[self._plain.source]]
         self.answers = [_Answer((), untimed_value(self._plain, (), context).value, np.zeros(len(moves), dtype=int))]
@@ -74,10 +74,8 @@ class _Day:
         """Look for better answers at those tolls."""
         plain, context, plan = self._plain, self._context, self.best(tolls).plan
         cost = plain.rotations.cost + np.append(tolls, 0.0)[self._moves]
-        tolled, known = replace(plain, rotations=plain.rotations._replace(cost=cost)), len(self._prices) > 0
-        self._prices = SmoothedDual(tolled, context.deadline, self._prices if known else None).cool(
-            WARM if known else HOT
-        )
+        tolled = replace(plain, rotations=plain.rotations._replace(cost=cost))
+        self._prices = SmoothedDual(tolled, context.deadline, self._prices).cool(HOT if self._prices is None else WARM)
         prices = Prices(tolled, Duals(self._prices, np.zeros(0)))
         for heat in HEATS:
             plan = cooled(prices, plan, heat, context)
@@ -115,9 +113,7 @@ class _Master:
 
     def __init__(self, stations: Stations, moves: Sequence[Move], days: Sequence[_Day]) -> None:
         self._days, kins, parking = days, stations.kins, stations.parking
-        self._weights = np.r_[
-            np.zeros(len(moves)), np.ones(len(days)), [len(k.tails) for k in kins], [*parking.values()]
-        ]
+        self._weights = [*[0] * len(moves), *[1] * len(days), *(len(kin.tails) for kin in kins), *parking.values()]
         places = [(number, kin, base) for number, kin in enumerate(kins) for base in kin.bases]
         self._positioning = [kin.aircraft.positioning for _, kin, _ in places]
         self._collected = [
