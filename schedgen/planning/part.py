@@ -25,7 +25,7 @@ from schedgen.planning.passengers import Takings
 from schedgen.planning.prices import Duals, Prices
 from schedgen.planning.pricing import Listener
 from schedgen.planning.problem import Problem
-from schedgen.planning.root import solve_root
+from schedgen.planning.root import SMOOTH_FROM, solve_root
 from schedgen.planning.search import improve, prove
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task
@@ -45,7 +45,7 @@ class Stage(IntEnum):
     ANNEAL_VIA = 2
     """With passengers who stay on board."""
     REHEAT = 3
-    """For longer, where a proof is far off: with via flights, or bases that are on trial."""
+    """For longer, where a proof is far off: with via flights, bases that are on trial, or many rotations."""
     ROOT = 4
     IMPROVE = 5
     BOUND = 6
@@ -116,7 +116,7 @@ class Part:
         return {
             Stage.ANNEAL: annealed,
             Stage.ANNEAL_VIA: Level.THROUGH in levels[1:],
-            Stage.REHEAT: via or (annealed and on_trial),
+            Stage.REHEAT: via or (annealed and (on_trial or self.statistics.rotations > SMOOTH_FROM)),
             Stage.ROOT: not via or len(levels) == 1,
             Stage.IMPROVE: not via or len(levels) == 1,
             Stage.BOUND: len(levels) > 1,
