@@ -3,7 +3,9 @@
 usage: python -m reports.planning [PART...]      the parts are targets, peers, techniques and scale
 """
 
+import compileall
 import math
+import shutil
 import statistics
 import sys
 import tempfile
@@ -21,9 +23,12 @@ from schedgen.planning.options import TECHNIQUES
 
 PAGE, INSTANCES = Path(__file__).with_suffix(".md"), Path(__file__).parent.parent / "instances"
 TARGETS = {"week": 60, "week-free": 120, "thursday-via": 120, "saturday-via": 120, "week-free-via": 300}
+ON_BOARD = "week-free-via, no changes of aircraft"
 BUNDLED = ("monday", "saturday", "week", "week-free", "thursday-via", "saturday-via", "week-free-via", "saturday-x4")
 FRESH = {"seed-21": (21, 0.6, "6"), "seed-22": (22, 1.0, "6"), "seed-23": (23, 0.6, "1234567")}
-PEER_SECONDS, TECHNIQUE_SECONDS, SCALE_SECONDS = 40, 15, 300
+HARD_DAY = 35, 1.2
+BRANCHING = tuple(name for name in TECHNIQUES if name.endswith("branching"))
+PEER_SECONDS, TECHNIQUE_SECONDS, SCALE_SECONDS = 40, 20, 300
 SIZES, SCALE_SEED, SCALE_GAP = (1, 2, 4, 7, 10), 24, 0.01
 COLOURS = dict(zip(SOLVERS, ("#0072b2", "#e69f00", "#009e73", "#cc79a7"), strict=True))
 
@@ -35,26 +40,30 @@ class Benchmark:
         self._scratch, self._best = scratch, dict[str, float]()
         self._paths = {name: INSTANCES / name for name in BUNDLED}
         self._paths |= {name: write_instance(scratch / name, *shape) for name, shape in FRESH.items()}
+        self._paths["seed-35"] = write_instance(scratch / "seed-35", *HARD_DAY)
+        self._paths[ON_BOARD] = shutil.copytree(INSTANCES / "week-free-via", scratch / "on-board")
+        with (self._paths[ON_BOARD] / "settings.toml").open("a") as settings:
+            settings.write("change_aircraft = false\n")
 
     def targets(self) -> Iterator[str]:
         """Longer runs on the hard instances."""
         yield head("Instance", "Time limit", "Profit", "Proved bound", "Gap", "Seconds", "Memory")
-        for name, limit in TARGETS.items():
+        for name, limit in (TARGETS | {ON_BOARD: TARGETS["week-free-via"]}).items():
             own = self._run("schedgen", name, limit)
             yield row(name, limit, f"{own.profit:,.0f}", f"{own.steps[-1][2]:,.0f}", *_ending(own))
 
     def peers(self) -> Iterator[str]:
         """All solvers on all instances."""
-        runs, ratios, worse = {}, {}, []
+        runs, ratios, behind = {}, {}, {}
         yield head(
             "Instance", "Solver", "Seconds to 2%", "Seconds to 0.1%", "Profit", "Proved gap", "Seconds", "Memory"
         )
-        for name, path in self._paths.items():
-            write_plain_model(path, self._scratch / f"{name}.npz")
+        for name in *BUNDLED, *FRESH:
+            write_plain_model(self._paths[name], self._scratch / f"{name}.npz")
             runs[name] = {solver: self._run(solver, name, PEER_SECONDS) for solver in SOLVERS}
             ours, *peers = (min(own.reached(0.999 * self._best[name]), own.limit) for own in runs[name].values())
             ratios[name] = min(peers) / ours
-            worse += [name] * (runs[name]["schedgen"].profit < max(own.profit for own in runs[name].values()) - 0.5)
+            behind[name] = max(runs[name]["schedgen"].behind_until(runs[name][peer]) for peer in [*SOLVERS][1:])
             for solver, own in runs[name].items():
                 times = (_seconds(own.reached(share * self._best[name])) for share in (0.98, 0.999))
                 yield row(name * (solver == "schedgen"), solver, *times, f"{own.profit:,.0f}", *_ending(own))
@@ -63,19 +72,21 @@ class Benchmark:
         yield (
             f"\nschedgen is within 0.1% **{statistics.geometric_mean(ratios.values()):.1f} times sooner** than the"
             f" fastest peer (geometric mean), and {statistics.geometric_mean(direct):.1f} times on the instances"
-            f" without via flights. In the end a peer's plan is better on {', '.join(worse) or 'no instance'}.\n"
+            f" without via flights. The last moment at which a peer has the better plan is {max(behind.values()):.1f} s,"
+            f" on {max(behind, key=behind.__getitem__)}.\n"
         )
 
     def techniques(self) -> Iterator[str]:
         """Each technique off in turn."""
-        names = "monday", "saturday", "seed-21"
+        names, large_only = ("saturday", "seed-35"), ("smoothing", "neighbourhoods")
         yield head("Without", *names)
-        for without in (), *((name,) for name in TECHNIQUES if name != "smoothing"), ("cuts", "mixes"):
+        alone = ((name,) for name in TECHNIQUES if name not in large_only)
+        for without in (), *alone, BRANCHING, ("cuts", "mixes"), ("annealing", "dive"):
             runs = {name: self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names}
             yield row(", ".join(without) or "(nothing)", *(self._two_times(name, own) for name, own in runs.items()))
-        names_large = "saturday-x4", "week-free"
+        names_large = "saturday-x4", "week-free", "thursday-via"
         yield "\n" + head("Without", *names_large)
-        for without in (), ("smoothing",):
+        for without in (), ("annealing",), *((name,) for name in large_only):
             large = (self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names_large)
             yield row(", ".join(without) or "(nothing)", *(f"{own.profit:,.0f}, gap {own.gap:.2%}" for own in large))
 
@@ -126,6 +137,8 @@ def _seconds(seconds: float) -> str:
 
 
 if __name__ == "__main__":
+    for package in "schedgen", "facets":  # as pip does when it installs
+        compileall.compile_dir(INSTANCES.parent / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Path(folder))
         for part in sys.argv[1:] or ("targets", "peers", "techniques", "scale"):

@@ -44,6 +44,11 @@ class Run(NamedTuple):
         """When it first had that profit; infinite if not within its limit."""
         return next((step[0] for step in self.steps if step[1] >= profit and step[0] <= self.limit), math.inf)
 
+    def behind_until(self, other: "Run") -> float:
+        """The last moment, within its limit, at which the other had a better plan."""
+        caught_up = ((seconds, min(self.reached(profit - 0.5), self.limit)) for seconds, profit, _ in other.steps)
+        return max((until for seconds, until in caught_up if until > seconds), default=0.0)
+
 
 def run(solver: str, path: Path, limit: float, *options: object) -> Run:
     """One of reports.solvers."""

@@ -56,6 +56,11 @@ def anneals(problem: Problem, context: Context) -> bool:
     return context.options.uses("annealing") and fits and problem.rotations.size > ANNEAL_FROM
 
 
+def is_trusted(problem: Problem, context: Context) -> bool:
+    """Whether annealing runs, and sees all that matters: then it usually finds the best plan or one close to it."""
+    return anneals(problem, context) and not problem.ties.timed and problem.ties.max_spill is None
+
+
 class Annealing:
     """Works on a problem's stand-in, and offers its plans to the incumbent."""
 

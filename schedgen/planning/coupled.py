@@ -7,6 +7,7 @@ these, and a small week is finally searched as a whole.
 
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 
 from schedgen.planning.basing import Relaxation, first_deployment, relax
 from schedgen.planning.board import Board, Round
@@ -46,7 +47,7 @@ class CoupledWeek:
         board, runner, stations = self._board, self._runner, self._stations
         first = first_deployment(self._instance, stations, seeds) if stations else None
         round_ = self._plan_round(first, 0.0, seeds)
-        if not stations or runner.workers.count == 1:  # with more, that is done beside the relaxation
+        if not stations or runner.workers.count == 1:  # with more, the first plan is made beside the relaxation
             runner.run(round_, Stage.ANNEAL if stations else Stage.BOUND)
         if not stations and not board.takings.short:
             runner.run(self._best, Stage.DONE, PLAN_SHARE)
@@ -94,16 +95,17 @@ class CoupledWeek:
         runner, end = self._runner, self._runner.end_of(TRIALS_SHARE / len(self._levels))
         for deployment in deployments:
             if time.monotonic() < end and not runner.over:
-                runner.run(self._plan_round(deployment, 0.0, seeds or self._board.lines), self._trial, PLAN_SHARE)
+                self._find_plans(self._plan_round(deployment, 0.0, seeds or self._board.lines), Stage.REHEAT)
                 for round_ in self._ranked[FINALISTS:]:
                     self._board.close(round_)
         for round_ in self._ranked[:FINALISTS]:
             runner.run(round_, Stage.ROOT, PLAN_SHARE)
 
-    @property
-    def _trial(self) -> Stage:
-        """The stage before which a round has a first good plan."""
-        return Stage.REHEAT if self._setup.options.uses("annealing") else Stage.BOUND
+    def _find_plans(self, round_: Round, until: Stage) -> None:
+        """Anneal up to that stage. Days for which that is not enough get their small cores."""
+        self._runner.run(round_, until, PLAN_SHARE)
+        others = [key for key in round_.keys if self._board.parts[key].annealed is None]
+        self._runner.run(replace(round_, keys=others), Stage.BOUND, PLAN_SHARE)
 
     def _relax(self, whole: Task, search_share: float) -> Relaxation:
         """Other workers go on with the best round meanwhile."""
@@ -113,6 +115,7 @@ class CoupledWeek:
         share = BASES_SHARE if len(self._levels) == 1 and whole.stations == self._stations else BASES_SHARE / 3
         ends = runner.end_of(search_share), runner.end_of(share), runner.end_of(LONGEST_BASES_SHARE)
         future = runner.start(relax, whole, self._setup, self._board.lines, ends)
+        runner.run(self._best, Stage.ANNEAL)
         runner.run(self._best, Stage.IMPROVE if search_share or self._setup.brief.start else Stage.ANNEAL_VIA, share)
         relaxation = runner.result(future) or Relaxation()
         self.records.append(relaxation.statistics)
@@ -120,11 +123,11 @@ class CoupledWeek:
 
     def _meet_spill_limit(self, deployment: Deployment | None, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
         """Raise the price of spill until the days together keep the limit."""
-        price, until = relaxation.spill_price, max(self._trial, Stage.ROOT) if relaxation.smoothed else Stage.BOUND
+        price, until = relaxation.spill_price, Stage.ROOT if relaxation.smoothed else Stage.BOUND
         least_step = max(market.revenue for market in self._instance.markets) / 20 + 1
         for _ in range(0 if self._runner.over else PRICE_STEPS):
             round_ = self._plan_round(deployment, price, seeds or self._board.lines)
-            self._runner.run(round_, until, PLAN_SHARE)
+            self._find_plans(round_, until)
             if self._max_spill is None or self._board.takings_of(round_).spilled <= self._max_spill:
                 break
             if self._runner.over or self._board.bound < self._setup.brief.floor:

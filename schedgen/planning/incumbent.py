@@ -32,7 +32,8 @@ class Incumbent:
     ) -> None:
         self.problem, self.takings, self.bound = problem, takings, bound
         self.plan: Plan = ()
-        self.is_annealed = False
+        self.is_trusted = False
+        """Whether annealing has probably found the best plan, so that the search is mostly for the proof."""
         self._context, self._changed = context, changed
         self._greedy = None if problem.linked or problem.ties.stations or problem.fixed else Greedy(problem)
         self._verdicts: dict[Plan, Verdict] = {}

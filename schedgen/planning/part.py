@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from facets.store import FacetStore
-from schedgen.planning.annealing import FIRST_HEATS, LONG_HEATS, Annealed, Annealing, Heat, anneals
+from schedgen.planning.annealing import FIRST_HEATS, LONG_HEATS, Annealed, Annealing, Heat, anneals, is_trusted
 from schedgen.planning.brief import Brief
 from schedgen.planning.context import Context
 from schedgen.planning.generation import build_problem
@@ -33,7 +33,7 @@ from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.workers import Channel
 
-NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.8}
+NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.3}
 """Of the time left for proof, what a level gets if there is a wider one."""
 
 
@@ -86,6 +86,7 @@ class _Search:
     bound: float
     duals: Duals | None = None
     annealed: Annealed | None = None
+    trusted: bool = False
     exhausted: bool = False
 
 
@@ -106,15 +107,15 @@ class Part:
 
     @property
     def annealed(self) -> Level | None:
-        """The widest level that annealing has taken on."""
-        return max((level for level, search in self.searches.items() if search.annealed), default=None)
+        """The widest level that annealing can be trusted with."""
+        return max((level for level, search in self.searches.items() if search.trusted), default=None)
 
     def needs(self, stage: Stage) -> bool:
-        """Whether a stage has anything to do. Once via flights are annealed, only the widest level has more to give."""
+        """Whether a stage has anything to do. Once via flights are annealed, direct ones alone have no more to give."""
         levels, annealed, via = self.task.levels, self.annealed is not None, self.annealed == Level.THROUGH
         on_trial = not self.task.stations and any(group.kin is not None for group in self.task.groups)
         return {
-            Stage.ANNEAL: annealed,
+            Stage.ANNEAL: any(search.annealed for search in self.searches.values()),
             Stage.ANNEAL_VIA: Level.THROUGH in levels[1:],
             Stage.REHEAT: via or (annealed and (on_trial or self.statistics.rotations > SMOOTH_FROM)),
             Stage.ROOT: not via or len(levels) == 1,
@@ -175,7 +176,7 @@ class _Turn:
         elif part.stage in (Stage.IMPROVE, Stage.WIDEN):
             improve(*self._prices(levels[part.stage == Stage.WIDEN], context), context)
         else:
-            for level in levels[-1:] if part.annealed == Level.THROUGH else levels:
+            for level in (level for level in levels if level >= (part.annealed or Level.DIRECT)):
                 share = 1.0 if level == levels[-1] else NARROW_SHARE[level]
                 end = min(time.monotonic() + share * context.deadline.seconds_left, context.deadline.end)
                 self._prove(level, replace(context, deadline=Deadline(end, context.deadline.stop)))
@@ -192,7 +193,7 @@ class _Turn:
                 if level == Level.CHANGES:
                     improve(best, prices, context)
                 before = self._part.searches[level].annealed
-                prove(best, prices, context, before and Annealing(best, context, before))
+                prove(best, prices, context, Annealing(best, context, before) if before else None)
                 self._part.searches[level].exhausted = not context.deadline.passed
 
     def _prices(self, level: Level, context: Context) -> tuple[Incumbent, Prices]:
@@ -226,13 +227,13 @@ class _Turn:
             with part.statistics.timing("enumerate"):
                 problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds), listener)
             annealed = Annealed() if anneals(problem, context) else None
-            part.searches[level] = _Search(problem, part.standing.bound, annealed=annealed)
+            part.searches[level] = _Search(problem, part.standing.bound, None, annealed, is_trusted(problem, context))
             part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
             ways = problem.travel.usable({offer.service for offer in problem.offers})
             part.statistics.itineraries = max(part.statistics.itineraries, len(ways))
         problem = part.searches[level].problem
         best = self._to_beat(problem, level, context)
-        best.is_annealed = part.searches[level].annealed is not None
+        best.is_trusted = part.searches[level].trusted
         best.plan, best.bound = (
             find_plan(instance, problem, part.standing.lines),
             min(best.bound, part.searches[level].bound),

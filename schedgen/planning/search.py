@@ -38,7 +38,7 @@ def prove(best: Incumbent, prices: Prices, context: Context, annealing: Annealin
     while annealing and _rotations_left(best, prices) > MORE_HEATS and annealing.run(LONG_HEATS):
         pass
     left = _rotations_left(best, prices)
-    trusted = annealing is not None and not (best.problem.linked or best.problem.timed) and left <= LARGEST_TREE
+    trusted = best.is_trusted and not best.problem.linked and left <= LARGEST_TREE
     if not trusted and (left > LARGE_CORE[0] or best.problem.timed):
         _search_neighbourhoods(best, prices, context, annealing)
     if not trusted:

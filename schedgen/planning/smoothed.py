@@ -13,6 +13,7 @@ import numpy as np
 from schedgen.planning.arrays import Floats
 from schedgen.planning.compiled.buyers import Buyers, Knapsacks
 from schedgen.planning.compiled.sellers import Sellers
+from schedgen.planning.itineraries import Route
 from schedgen.planning.problem import Problem
 from schedgen.solver.deadline import Deadline
 
@@ -20,6 +21,8 @@ HOT, COLD, COOLING = 0.04, 0.0005, 0.7
 """Temperatures, as parts of what an average route's largest offer is worth; and the ratio from one to the next."""
 STEPS, RATE, MOMENTUM, BRAKE = 10, 0.55, 0.9, 0.7
 """At each temperature. A price that has overshot keeps only a part of its momentum."""
+BALANCED, LINGERING = 0.1, 12
+"""It cools once no more than this part of supply and demand is unmatched, or has waited that often in all."""
 STEEPEST, TRACE = 2.0, 1e-4
 """The largest logarithm that counts, and an amount of an offer that is as good as none."""
 REACH, BUYERS_MARGIN, SELLERS_MARGIN = 6, 8, 12
@@ -45,12 +48,15 @@ class SmoothedDual:
 
     def cool(self, coolness: float = HOT, steps: int = STEPS) -> Floats:
         """Prices near the best, by way of temperatures that fall from that one."""
-        seen = []
+        seen, lingered = [], 0
         while coolness > COLD:
             before = self.prices
             self.descend(coolness, steps)
             seen.append((self.value, before))
-            coolness *= COOLING
+            if self._imbalance() > BALANCED and lingered < LINGERING:
+                lingered += 1
+            else:
+                coolness *= COOLING
         self.descend(COLD, 0)
         self.value, self.prices = min((self.value, self.prices), *seen, key=lambda entry: entry[0])
         return self.prices
@@ -74,15 +80,20 @@ class SmoothedDual:
             moved = (self.prices + temperature * speed).clip(low, high)
             self._speed, self.prices[:] = (moved - self.prices) / temperature, moved
 
+    def _imbalance(self) -> float:
+        bought, supplied = np.asarray(self._buyers.bought), np.asarray(self._sellers.supplied)[:-1]
+        return float(np.abs(bought - supplied).sum() / (bought.sum() + supplied.sum() + 1))
+
 
 def knapsacks_of(problem: Problem) -> Knapsacks:
-    """The routes and their direct offers as arrays."""
+    """A plain problem's routes and offers as arrays. A service that is no route's own has no passengers."""
+    routes = [*problem.routes, *[Route(0, "", "", ())] * (len(problem.offers_of) - len(problem.routes))]
     kinds = {kind: number for number, kind in enumerate(dict.fromkeys(offer[:2] for offer in problem.offers))}
-    earnings = [problem.routes[route].earnings(passenger_cost) for route, passenger_cost in kinds]
+    earnings = [routes[route].earnings(passenger_cost) for route, passenger_cost in kinds]
     starts = np.cumsum([0, *map(len, earnings)])
     return Knapsacks(
-        first=np.array([*(offers.start for offers in problem.offers_of[: len(problem.routes)]), len(problem.offers)]),
-        demand=np.array([route.demand for route in problem.routes], dtype=int),
+        first=np.array([*(offers.start for offers in problem.offers_of), len(problem.offers)]),
+        demand=np.array([route.demand for route in routes], dtype=int),
         seats=np.array([offer.seats for offer in problem.offers], dtype=int),
         table=starts[[kinds[offer[:2]] for offer in problem.offers]],
         earnings=np.concatenate([[], *earnings]),

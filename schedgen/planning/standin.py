@@ -74,9 +74,11 @@ def _split_rotations(problem: Problem) -> tuple[Ints, Floats]:
 def _rests(problem: Problem, route: int) -> list[int]:
     """The passengers that no direct flight would leave, or one, or two, and so on."""
     sizes = {problem.offers[offer].seats for offer in problem.offers_of[route]}
-    rests = [problem.routes[route].demand]
+    rests, seen = [problem.routes[route].demand], set[int]()
     for rest in rests:
-        rests += sorted({rest - size for size in sizes if size < rest}.difference(rests))
+        new = {rest - size for size in sizes if size < rest} - seen
+        rests += sorted(new)
+        seen |= new
     return rests
 
 

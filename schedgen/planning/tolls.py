@@ -63,7 +63,7 @@ class _Day:
         self._plain = stand_in(self._problem)
         self._prices: Floats | None = None
         numbers = [len(moves) if own.kin is None else moves.index(move_of(own, own.base)) for own in task.groups]
-        self._moves = np.array(numbers)[self._problem.rotations.group[self._plain.source]]
+        self._moves = np.array(numbers, dtype=int)[self._problem.rotations.group[self._plain.source]]
         self.answers = [_Answer((), untimed_value(self._plain, (), context).value, np.zeros(len(moves), dtype=int))]
 
     def best(self, tolls: Floats) -> _Answer:

@@ -52,7 +52,7 @@ def search_core(
         if options.uses("cuts") and paths.used:
             MinCoverSeparator(paths, context.store, statistics, largest_set=2)
         if options.uses("dive"):
-            Dive(paths, best, context, throughout=bool(best.problem.linked) or not best.is_annealed)
+            Dive(paths, best, context, throughout=bool(best.problem.linked) or not best.is_trusted)
         if rules := [rule for name, named in BRANCHING.items() if options.uses(name) for rule in named]:
             CountBranching(paths, rules, statistics)
 

@@ -3,11 +3,13 @@ import datetime as dt
 import io
 import re
 
+import airportsdata
 import openpyxl
 import pytest
 
 from schedgen import InputError, read_instance, solve
 from schedgen.domain.legs import Leg
+from schedgen.formats import airports
 from schedgen.formats.csv_file import read_csv
 from schedgen.formats.example import write_example
 from tests.builders import FILES, write_instance
@@ -229,3 +231,10 @@ def test_a_planners_usual_headings(tmp_path, clean):
 def test_japanese_code_pages_are_not_taken_for_western_ones(tmp_path):
     fleet = "tail,type\nカタカナ,B738".encode("cp932")
     assert "save it as CSV UTF-8" in problems(tmp_path, fleet=fleet)[0]
+
+
+def test_airports_are_found_by_either_code_as_the_package_itself_reads_them():
+    by_icao = airportsdata.load("ICAO")
+    expected = by_icao | {record["iata"]: record for record in by_icao.values() if record["iata"]}
+    assert {code: airports._record(code) for code in expected} == expected
+    assert airports._record("") is airports._record("ICAO") is None

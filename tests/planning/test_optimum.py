@@ -54,7 +54,7 @@ def test_small_instances_match_brute_force_with_each_technique_on_and_off(seed):
 def test_medium_instances_match_highs(seed):
     instance, optimum = medium(seed)
     for without in (), ("mixes",), ("fixing", "dive"), ("coefficient-reduction", "pool"):
-        assert_proved(solve(instance, without=without), optimum)
+        assert_proved(solve(instance, without=["annealing", *without]), optimum)
 
 
 def test_every_bound_on_the_way_is_true_when_cores_are_too_small_to_hold_the_optimum(monkeypatch):
@@ -65,7 +65,7 @@ def test_every_bound_on_the_way_is_true_when_cores_are_too_small_to_hold_the_opt
     improved = 0
     for seed in range(100, 112):
         (instance, optimum), seen = medium(seed), []
-        result = solve(instance, without=["dive"], progress=seen.append)
+        result = solve(instance, without=["dive", "annealing"], progress=seen.append)
         assert_proved(result, optimum)
         assert all(step.profit - 0.02 <= optimum <= step.bound + 0.02 for step in seen)
         improved += result.summary["stages"]["plans_found"].get("neighbourhood", 0)
@@ -75,7 +75,7 @@ def test_every_bound_on_the_way_is_true_when_cores_are_too_small_to_hold_the_opt
 @pytest.mark.parametrize("seed", range(100, 106))
 def test_a_requested_gap_gives_a_true_bound(seed):
     instance, optimum = medium(seed)
-    result = solve(instance, gap=0.03, without=["dive"])
+    result = solve(instance, gap=0.03, without=["dive", "annealing"])
     assert result.status == "optimal"
     assert result.gap <= 0.03 + 1e-6
     assert result.profit - 0.02 <= optimum <= result.bound + 0.02
@@ -92,7 +92,7 @@ def test_the_separator_fires_and_lowers_the_bound():
 
 def test_the_dive_finds_plans():
     instance = read_instance(INSTANCES / "monday")
-    assert solve(instance).summary["stages"]["plans_found"]["dive"] > 0
+    assert solve(instance, without=["annealing"]).summary["stages"]["plans_found"]["dive"] > 0
     assert solve(instance, without=["dive"]).summary["stages"]["dives"] == 0
 
 
@@ -108,7 +108,7 @@ def test_each_branching_rule_fires_alone_and_keeps_the_optimum(technique, rules)
     fired = set()
     for seed in range(100, 106):
         instance, optimum = medium(seed)
-        result = solve(instance, without=["mixes", "dive", *BRANCHING - {technique}])
+        result = solve(instance, without=["annealing", "mixes", "dive", *BRANCHING - {technique}])
         assert_proved(result, optimum)
         fired |= {rule for rule, count in result.summary["stages"]["branchings"].items() if count}
     assert fired - {"variable"} == rules

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from schedgen import InfeasibleError, read_instance, solve
-from schedgen.planning import coupled, deploying, pricing, root
+from schedgen.planning import annealing, coupled, deploying, pricing, root, tolls
 from tests.builders import INSTANCES
 from tests.planning.exhaustive import Exhaustive
 from tests.planning.mixed import mixed_instance
@@ -63,31 +63,34 @@ def test_it_holds_under_mixed_rules_too(seed, monkeypatch):
     assert all(step.bound >= best - 0.02 for step in seen)
 
 
-def test_smoothing_comes_near_the_lp_and_rounds_to_a_good_plan(monkeypatch):
+def test_a_large_problem_is_proved_from_smoothed_prices_alone(monkeypatch):
     instance, seen = read_instance(INSTANCES / "monday"), []
     relaxation = solve(instance).summary["stages"]["bound_after_cuts"]
     monkeypatch.setattr(root, "SMOOTH_FROM", 1)
-    result = solve(instance, progress=seen.append, time_limit=600)
-    assert (result.status, result.profit) == ("optimal", 714_451)
-    assert relaxation - 0.02 <= next(step.bound for step in seen if step.bound < 2 * relaxation) < 1.002 * relaxation
-    assert result.summary["stages"]["plans_found"]["rounding"] == 1
+    result = solve(instance, progress=seen.append, time_limit=600, without=["annealing"])
+    assert (result.status, result.profit, result.summary["stages"]["cuts"]) == ("optimal", 714_451, 0)
+    assert relaxation - 0.02 <= next(step.bound for step in seen if step.bound < 2 * relaxation) < 1.001 * relaxation
 
 
-def test_a_wide_gap_is_met_by_smoothing_with_a_true_bound():
+def test_a_wide_gap_is_met_with_no_lp_and_a_true_bound():
     result = solve(read_instance(INSTANCES / "monday"), gap=0.05, time_limit=600)
-    assert result.summary["stages"]["plans_found"]["rounding"] == 1
+    assert (result.summary["stages"]["nodes"], result.summary["stages"]["bound_after_cuts"]) == (0, None)
     assert 0.95 * result.bound <= result.profit <= 714_451 <= result.bound
 
 
-@pytest.mark.parametrize("rules", [["bases"], ["bases", "rental"], ["bases", "via"], ["bases", "contracts", "checks"]])
+@pytest.mark.parametrize("rules", ["", "rental", "via", "contracts checks", "steering"])
 def test_smoothed_bases_keep_the_parking_and_give_true_bounds(rules, monkeypatch):
+    monkeypatch.setattr(annealing, "ANNEAL_FROM", 8)
+    monkeypatch.setattr(tolls, "MOST_STEPS", 4)
     monkeypatch.setattr(deploying, "SMOOTH_FROM", 0)
     monkeypatch.setattr(deploying, "PATIENCE", 2)
     monkeypatch.setattr(coupled, "SMALL_WEEK", 0)
     found = 0
     for seed in range(5):
-        instance = mixed_instance(seed, rules)
-        best, result = Exhaustive(instance).best_value(), solve(instance)
-        assert result.summary["value"] - 0.02 <= best <= result.bound + 0.02
+        instance, seen = mixed_instance(seed, ["bases", *rules.split()]), []
+        if (best := Exhaustive(instance).best_value()) == -math.inf:
+            continue
+        result = solve(instance, progress=seen.append)
+        assert result.summary["value"] - 0.02 <= best <= min(step.bound for step in seen) + 0.02
         found += result.summary["value"] > best - 0.02
     assert found >= 3
