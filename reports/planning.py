@@ -72,7 +72,7 @@ class Benchmark:
         yield (
             f"\nschedgen is within 0.1% **{statistics.geometric_mean(ratios.values()):.1f} times sooner** than the"
             f" fastest peer (geometric mean), and {statistics.geometric_mean(direct):.1f} times on the instances"
-            f" without via flights. The last moment at which a peer has the better plan is {max(behind.values()):.1f} s,"
+            f" without via flights. A peer last has the better plan at {max(behind.values()):.1f} s,"
             f" on {max(behind, key=behind.__getitem__)}.\n"
         )
 
