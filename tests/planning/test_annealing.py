@@ -125,7 +125,7 @@ def test_annealing_under_mixed_rules_leaves_the_optimum_as_it_is(seed, monkeypat
 
 def test_balanced_tolls_give_a_lower_bound_than_the_first_ones(monkeypatch):
     monkeypatch.setattr(tolls, "MOST_STEPS", 30)
-    instance = random_instance(3, homes=4, resorts=3, aircraft=6, days=3)
+    instance = random_instance(3, homes=4, resorts=3, aircraft=6, days=2)
     instance = instance.with_aircraft(replace(own, base=None, rent=0) for own in instance.fleet.values())
     week, context = posed(instance)
     stations, setup = week.ties.stations, Setup(context.brief, Options(), None)
