@@ -29,6 +29,8 @@ TOLLS_SHARE, TRIALS_SHARE, SEARCH_SHARE = 0.35, 0.35, 0.04
 """Of the time that is left when each begins."""
 FINALISTS = 3
 """Deployments that are annealed for longer."""
+HURRY = 8
+"""With less than this multiple of the first deployment's time, a bound for changes of aircraft needs all the rest."""
 PRICE_STEPS, PRICE_GROWTH = 12, 1.25
 
 
@@ -40,6 +42,7 @@ class CoupledWeek:
         self._instance, self._days = setup.brief.instance, setup.brief.days
         self._levels, self._max_spill = levels_of(self._instance), self._instance.settings.max_total_spill
         self._rounds: list[Round] = []
+        self._began = time.monotonic()
         self.records: list[Statistics] = []
 
     def plan(self, seeds: tuple[Line, ...]) -> None:
@@ -68,7 +71,8 @@ class CoupledWeek:
     def _finish_large(self, whole: Task, stations: Stations, relaxation: Relaxation, seeds: tuple[Line, ...]) -> None:
         """If passengers may change aircraft, time does more for the plan than for the bound, which gets only roots."""
         runner, lines, changes = self._runner, self._board.lines, self._levels[-1] == Level.CHANGES
-        if relaxation.smoothed:
+        hurried = changes and runner.end_of(1.0) < self._began + HURRY * (time.monotonic() - self._began)
+        if relaxation.smoothed and not hurried:
             levels = (Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT,)
             further, balancing = self._relax(whole._replace(levels=levels), SEARCH_SHARE), None
             relaxation.tolls = further.tolls or relaxation.tolls
