@@ -13,7 +13,7 @@ import numpy as np
 from schedgen import read_instance
 from schedgen.planning.brief import Brief
 from schedgen.planning.generation import build_problem
-from schedgen.planning.groups import fixed_groups, free_groups
+from schedgen.planning.groups import possible_groups
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
 from schedgen.planning.stations import find_stations
@@ -30,8 +30,7 @@ def write_plain_model(instance_path: Path, path: Path) -> None:
     """For an instance with one fare for each route, no passenger costs, and no limit but parking."""
     instance = read_instance(instance_path)
     brief, stations = Brief(instance), find_stations(instance)
-    groups = [g for day in brief.days for g in fixed_groups(instance, day, stations)]
-    groups += [g for day in brief.days for g in (free_groups(instance, day, stations) if stations else ())]
+    groups = [group for day in brief.days for group in possible_groups(instance, day, stations)]
     task, setup = Task(brief.days, tuple(groups), ()), Setup(brief, Options(without=["coefficient-reduction"]), None)
     level = Level.THROUGH if instance.via else Level.DIRECT
     problem = build_problem(task, level, setup.context(task, Deadline(math.inf), Statistics()))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from schedgen.planning.context import Context
 from schedgen.planning.incumbent import Incumbent
 from schedgen.planning.prices import Duals, Prices
 from schedgen.planning.problem import Plan, Problem
-from schedgen.planning.smoothed import SmoothedDual, knapsacks_of, unit_of
+from schedgen.planning.smoothed import SmoothedDual, unit_of
 from schedgen.planning.standin import stand_in
 from schedgen.planning.trips import Level
 
@@ -56,9 +57,9 @@ def anneals(problem: Problem, context: Context) -> bool:
     return context.options.uses("annealing") and fits and problem.rotations.size > ANNEAL_FROM
 
 
-def is_trusted(problem: Problem, context: Context) -> bool:
-    """Whether annealing runs, and sees all that matters: then it usually finds the best plan or one close to it."""
-    return anneals(problem, context) and not problem.ties.timed and problem.ties.max_spill is None
+def is_seen_whole(problem: Problem) -> bool:
+    """Whether the stand-in has all that matters: then annealing usually finds the best plan or one close to it."""
+    return not problem.ties.timed and problem.ties.max_spill is None
 
 
 class Annealing:
@@ -66,17 +67,22 @@ class Annealing:
 
     def __init__(self, best: Incumbent, context: Context, before: Annealed) -> None:
         self._best, self._context, self._before = best, context, before
-        with context.statistics.timing("smoothing"):
-            self._problem = problem = stand_in(best.problem)
+
+    @cached_property
+    def _prices(self) -> Prices:
+        best, before = self._best, self._before
+        with self._context.statistics.timing("smoothing"):
+            problem = stand_in(best.problem)
             if before.prices is None:
-                before.prices = SmoothedDual(problem, context.deadline).cool()
-            self._prices = Prices(problem, Duals(before.prices, np.zeros(0)))
+                before.prices = SmoothedDual(problem, self._context.deadline).cool()
+            prices = Prices(problem, Duals(before.prices, np.zeros(0)))
         if best.problem.plain:
-            best.prove(self._prices.bound)
+            best.prove(prices.bound)
+        return prices
 
     def run(self, heats: Iterable[Heat]) -> bool:
         """Returns whether they gave a better plan."""
-        best, before, source, improved = self._best, self._before, self._problem.source, False
+        best, before, source, improved = self._best, self._before, self._prices.problem.source, False
         for heat in heats:
             if best.settled or self._context.deadline.passed:
                 break
@@ -91,7 +97,7 @@ class Annealing:
 
 def cooled(prices: Prices, start: Plan, heat: Heat, context: Context) -> Plan:
     """A plan of a plain problem, after one heat. It is the start unless it is better."""
-    problem, unit = prices.problem, heat.warmth * unit_of(knapsacks_of(prices.problem))
+    problem, unit = prices.problem, heat.warmth * unit_of(prices.problem)
     context.statistics.heats += 1
     random = np.random.default_rng([context.options.seed, context.statistics.heats])
     core = np.flatnonzero(prices.losses <= prices.loss_of_best(heat.rotations * len(problem.routes)))

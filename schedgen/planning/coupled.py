@@ -6,16 +6,15 @@ these, and a small week is finally searched as a whole.
 """
 
 import time
-from collections.abc import Mapping
 from dataclasses import replace
 
 from schedgen.planning.basing import Relaxation, first_deployment, relax
 from schedgen.planning.board import Board, Round
-from schedgen.planning.groups import Group, deployed_groups, fixed_groups, free_groups
+from schedgen.planning.groups import deployed_groups, fixed_groups, possible_groups
 from schedgen.planning.lines import Line
 from schedgen.planning.part import Setup, Stage
 from schedgen.planning.runner import Runner
-from schedgen.planning.stations import Deployment, Move, Stations
+from schedgen.planning.stations import Deployment, Stations
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task, levels_of
 from schedgen.planning.tolls import balance_tolls, toll_income
@@ -55,7 +54,7 @@ class CoupledWeek:
         if not stations and not board.takings.short:
             runner.run(self._best, Stage.DONE, PLAN_SHARE)
         for allowed in (stations.still(), stations) if stations and stations != stations.still() else (stations,):
-            groups = tuple(group for day in self._days for group in self._free_groups(day, allowed))
+            groups = tuple(group for day in self._days for group in possible_groups(self._instance, day, allowed))
             whole = Task(self._days, groups, self._levels, allowed, self._max_spill)
             relaxation = self._relax(whole._replace(levels=self._levels[:1]), 0.0)
             if len(self._levels) == 1 and allowed == stations:
@@ -77,7 +76,10 @@ class CoupledWeek:
             further, balancing = self._relax(whole._replace(levels=levels), SEARCH_SHARE), None
             relaxation.tolls = further.tolls or relaxation.tolls
             if self._setup.options.uses("annealing") and not (changes or runner.over):
-                tasks = [Task((d,), self._free_groups(d, stations), levels, stations.for_a_day()) for d in self._days]
+                tasks = [
+                    Task((d,), possible_groups(self._instance, d, stations), levels, stations.for_a_day())
+                    for d in self._days
+                ]
                 end = runner.end_of(TOLLS_SHARE)
                 balancing = runner.start(balance_tolls, tasks, self._setup, stations, relaxation.tolls, end)
             self._try([other for other in further.deployments if other not in relaxation.deployments], seeds)
@@ -119,7 +121,7 @@ class CoupledWeek:
         share = BASES_SHARE if len(self._levels) == 1 and whole.stations == self._stations else BASES_SHARE / 3
         ends = runner.end_of(search_share), runner.end_of(share), runner.end_of(LONGEST_BASES_SHARE)
         future = runner.start(relax, whole, self._setup, self._board.lines, ends)
-        runner.run(self._best, Stage.ANNEAL)
+        runner.run(self._best, Stage.ANNEAL)  # a first plan for every day, whatever the share
         runner.run(self._best, Stage.IMPROVE if search_share or self._setup.brief.start else Stage.ANNEAL_VIA, share)
         relaxation = runner.result(future) or Relaxation()
         self.records.append(relaxation.statistics)
@@ -146,7 +148,7 @@ class CoupledWeek:
         tasks = [
             Task(
                 (day,),
-                self._free_groups(day, stations, tolls),
+                possible_groups(self._instance, day, stations, tolls),
                 self._levels[-1:],
                 stations.for_a_day(),
                 None,
@@ -168,9 +170,3 @@ class CoupledWeek:
         offset = None if self._stations else price * (self._max_spill or 0)
         self._rounds.append(self._board.open(tasks, seeds, gives_plans=True, offset=offset))
         return self._rounds[-1]
-
-    def _free_groups(
-        self, day: int, stations: Stations | None, tolls: Mapping[Move, float] | None = None
-    ) -> tuple[Group, ...]:
-        free = free_groups(self._instance, day, stations, tolls) if stations else ()
-        return *fixed_groups(self._instance, day, self._stations), *free

@@ -13,7 +13,7 @@ from schedgen.domain.clock import EVERY_DAY, HOUR
 from schedgen.domain.instance import LONGEST_ROTATION, Instance
 from schedgen.domain.schedule import Listed
 from schedgen.planning.brief import Brief
-from schedgen.planning.groups import Group, fixed_groups, free_groups, move_of
+from schedgen.planning.groups import Group, move_of, possible_groups
 from schedgen.planning.lines import Line
 from schedgen.planning.queueing import Fleeted, first_in_first_out, possible_types
 from schedgen.planning.stations import Move, find_stations
@@ -87,8 +87,7 @@ class _Rotator:
         self._stations = stations = find_stations(self._instance)
         self._groups = defaultdict[tuple[str, str], list[Group]](list)
         for day in range(7):
-            free = free_groups(self._instance, day, stations) if stations else ()
-            for group in (*fixed_groups(self._instance, day, stations), *free):
+            for group in possible_groups(self._instance, day, stations):
                 self._groups[group.type.name, group.pick_up or group.base].append(group)
 
     def cover(self, chains: list[tuple[str, tuple[int, ...]]]) -> tuple[dict[int, str], int]:

@@ -43,8 +43,15 @@ def fixed_groups(instance: Instance, day: int, stations: Stations | None) -> lis
     return sorted(groups, key=lambda group: (group.rent, group.type.name, group.base, group.tails))
 
 
-def free_groups(
-    instance: Instance, day: int, stations: Stations, tolls: Mapping[Move, float] | None = None
+def possible_groups(
+    instance: Instance, day: int, stations: Stations | None, tolls: Mapping[Move, float] | None = None
+) -> tuple[Group, ...]:
+    """All of the day's aircraft, while bases are still to be chosen."""
+    return *fixed_groups(instance, day, stations), *(_free_groups(instance, day, stations, tolls) if stations else ())
+
+
+def _free_groups(
+    instance: Instance, day: int, stations: Stations, tolls: Mapping[Move, float] | None
 ) -> Iterator[Group]:
     """A group for each kin at each base that it may have."""
     for number, kin in enumerate(stations.kins):

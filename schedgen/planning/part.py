@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from facets.store import FacetStore
-from schedgen.planning.annealing import FIRST_HEATS, LONG_HEATS, Annealed, Annealing, Heat, anneals, is_trusted
+from schedgen.planning.annealing import FIRST_HEATS, LONG_HEATS, Annealed, Annealing, Heat, anneals, is_seen_whole
 from schedgen.planning.brief import Brief
 from schedgen.planning.context import Context
 from schedgen.planning.generation import build_problem
@@ -33,7 +33,7 @@ from schedgen.planning.trips import Level
 from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.workers import Channel
 
-NARROW_SHARE = {Level.DIRECT: 0.2, Level.THROUGH: 0.3}
+NARROW_SHARE = 0.2
 """Of the time left for proof, what a level gets if there is a wider one."""
 
 
@@ -86,8 +86,11 @@ class _Search:
     bound: float
     duals: Duals | None = None
     annealed: Annealed | None = None
-    trusted: bool = False
     exhausted: bool = False
+
+    @property
+    def trusted(self) -> bool:
+        return self.annealed is not None and is_seen_whole(self.problem)
 
 
 @dataclass
@@ -177,7 +180,7 @@ class _Turn:
             improve(*self._prices(levels[part.stage == Stage.WIDEN], context), context)
         else:
             for level in (level for level in levels if level >= (part.annealed or Level.DIRECT)):
-                share = 1.0 if level == levels[-1] else NARROW_SHARE[level]
+                share = 1.0 if level == levels[-1] else NARROW_SHARE
                 end = min(time.monotonic() + share * context.deadline.seconds_left, context.deadline.end)
                 self._prove(level, replace(context, deadline=Deadline(end, context.deadline.stop)))
 
@@ -227,7 +230,7 @@ class _Turn:
             with part.statistics.timing("enumerate"):
                 problem = build_problem(part.task, level, context, (*part.standing.lines, *part.seeds), listener)
             annealed = Annealed() if anneals(problem, context) else None
-            part.searches[level] = _Search(problem, part.standing.bound, None, annealed, is_trusted(problem, context))
+            part.searches[level] = _Search(problem, part.standing.bound, None, annealed)
             part.statistics.rotations = max(part.statistics.rotations, problem.rotations.size)
             ways = problem.travel.usable({offer.service for offer in problem.offers})
             part.statistics.itineraries = max(part.statistics.itineraries, len(ways))

@@ -28,9 +28,11 @@ from schedgen.planning.rotations import Rotations, joined
 
 WIDTH, NEW, KEPT = 1500, 60, 200_000
 """Labels in a layer and new rotations for a group, in one round; and the rotations that the problem has in the end."""
+ROUGH_ROUNDS, ROUGH_WIDTH = 3, 300
+"""The first prices are far off, so a wide search at them is wasted."""
 CLOSE_ENOUGH, MOST_ROUNDS = 1e-7, 40
 LARGE, LARGE_CLOSE_ENOUGH = 5000, 1e-3
-PLAN_ROUNDS = (0, 2, 5, 10, 20)
+PLAN_ROUNDS = (0, 1, 2, 5, 10, 20)
 
 
 class Listener(NamedTuple):
@@ -64,12 +66,13 @@ class Pricing:
         guesses = np.array([0.8 * problem.travel.most(o.service, o.seats, o.passenger_cost) for o in problem.offers])
         duals, known = Duals(guesses, np.zeros(len(problem.ties.marks))), np.zeros(len(self._groups))
         for rounds in range(MOST_ROUNDS + 1):
-            found = self._search(problem, duals, WIDTH, NEW)
+            rough = rounds < ROUGH_ROUNDS
+            found = self._search(problem, duals, ROUGH_WIDTH if rough else WIDTH, NEW)
             within = Prices(problem, duals).bound if rounds else math.inf
             missing = float(self._sizes @ np.maximum(found.best - known, 0))
             self._proved(within + float(self._sizes @ np.maximum(np.maximum(found.best, found.omitted) - known, 0)))
             close = LARGE_CLOSE_ENOUGH if problem.rotations.size > LARGE else CLOSE_ENOUGH
-            if rounds and (missing <= close * abs(within) or rounds == MOST_ROUNDS):
+            if not rough and (missing <= close * abs(within) or rounds == MOST_ROUNDS):
                 break
             problem = catalogue.pose(joined([problem.rotations, found.rotations]), every_offer=True)
             problem = catalogue.pose(problem.rotations.take(cheapest(problem)), every_offer=True)

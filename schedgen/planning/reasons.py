@@ -1,16 +1,19 @@
 """Say why passengers are left behind."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from schedgen.domain.demand import Market
+from schedgen.domain.fleet import AircraftType
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.planning.arrays import NONE, Floats, Ints, padded
 from schedgen.planning.brief import Brief
-from schedgen.planning.groups import Group, fixed_groups, free_groups, window_to
+from schedgen.planning.groups import Group, possible_groups, window_to
 from schedgen.planning.itineraries import Route, routes_of, stopovers
 from schedgen.planning.network import Network, Paths
 from schedgen.planning.stations import find_stations
@@ -36,7 +39,7 @@ def explain_spill(brief: Brief, schedule: Schedule, carried: Sequence[int]) -> R
     instance, stations, reasons = brief.instance, find_stations(brief.instance), Reasons({}, [])
     served = {(flight.day, flight.origin, flight.destination) for flight in schedule.flights}
     for day in sorted({market.day for market in instance.markets}):
-        groups = [*fixed_groups(instance, day, stations), *(free_groups(instance, day, stations) if stations else ())]
+        groups = possible_groups(instance, day, stations)
         routes = [r for r in routes_of(brief, [day]) if sum(carried[m] for m in {f.market for f in r.fares}) < r.demand]
         asker = _Asker(Network(brief, day), groups, schedule, routes, routes_of(brief, [day]))
         for number, route in enumerate(routes):
@@ -67,8 +70,12 @@ class _Asker:
         routes: Sequence[Route],
         wanted: Sequence[Route],
     ) -> None:
-        self.network, self._instance, self._groups = network, network.instance, groups
+        self.network, self._instance = network, network.instance
         self._ends = np.array([(network.index[route.home], network.index[route.abroad]) for route in routes])
+        self._routes_at = defaultdict[int, list[tuple[int, int]]](list)
+        for number, (home, abroad) in enumerate(self._ends.tolist()):
+            self._routes_at[home].append((number, abroad))
+            self._routes_at[abroad].append((number, home))
         blocks = np.max([network.legs(name).block for name in network.instance.types], axis=0, initial=0)
         resorts = [number for number, airport in enumerate(network.airports) if not airport.is_home]
         self._nearest = (
@@ -77,34 +84,38 @@ class _Asker:
             else []
         )
         self._approaches = [self._approach(route, wanted) for route in routes]
+        self._with_one_more = cache(self._one_more)
         flown = {tail: own for (tail, day), own in schedule.rotations().items() if day == network.day}
         places = {tail: _place_on(line, network.day) for tail, line in schedule.lines().items()}
-        self._at_hand: list[tuple[Group, Ints, Floats]] = []
-        self._alone = [self._extra_costs(group, [network.index[group.base]]) for group in groups]
-        for group, alone in zip(groups, self._alone, strict=True):
+        self._at_hand = defaultdict[AircraftType, list[tuple[list[int], Floats]]](list)
+        self._reached = {group.type: np.zeros(len(routes), dtype=bool) for group in groups}
+        for group in groups:
+            alone = self._extra_costs(group, [network.index[group.base]])
+            self._reached[group.type] |= alone < np.inf
             for tail in (tail for tail in group.tails if group.kin is None or places.get(tail) == group.base):
                 stops = [group.base, *(flight.destination for flight in flown.get(tail, ()) if not flight.is_ferry)]
                 path = [network.index[code] for code in stops]
                 costs = self._extra_costs(group, path) if len(path) > 1 else alone + group.rent
-                self._at_hand.append((group, np.array(path), costs))
+                self._at_hand[group.type].append((path, costs))
 
     def reason(self, route: int, worths: Floats) -> str:
         """`worths` are those of the spilled passengers, highest first."""
-        home, abroad = self._ends[route]
-        able = {group.type for group, costs in zip(self._groups, self._alone, strict=True) if costs[route] < np.inf}
+        home, abroad = self._ends[route].tolist()
+        able = {kind for kind, reached in self._reached.items() if reached[route]}
         incomes = {kind: np.maximum(worths[: kind.seats] - 2 * kind.cost_per_passenger, 0).sum() for kind in able}
         costs = {kind: self.network.legs(kind.name).cost[[home, abroad], [abroad, home]].sum() for kind in able}
         paying = {kind for kind in able if incomes[kind] > costs[kind]}
         limited = any(self.network.airports[end].movements_per_hour is not None for end in (home, abroad))
         found = {NO_AIRCRAFT if paying else NOT_WORTH_IT if able else OUT_OF_REACH}
-        for group, path, extra in self._at_hand:
-            if group.type in paying and extra[route] < np.inf:
-                found.add(NO_SLOT if limited and incomes[group.type] > extra[route] else NOT_WORTH_IT)
-            elif group.type in paying and len(path) > 1 and (home in path or abroad in path):
-                found.add(NO_TIME)
+        for kind in paying:
+            for path, extra in self._at_hand[kind]:
+                if extra[route] < np.inf:
+                    found.add(NO_SLOT if limited and incomes[kind] > extra[route] else NOT_WORTH_IT)
+                elif len(path) > 1 and (home in path or abroad in path):
+                    found.add(NO_TIME)
         return next(reason for reason in (NO_SLOT, NO_TIME, NOT_WORTH_IT, NO_AIRCRAFT, OUT_OF_REACH) if reason in found)
 
-    def _approach(self, route: Route, routes: Sequence[Route]) -> list[tuple[str | None, list[int]]]:
+    def _approach(self, route: Route, routes: Sequence[Route]) -> list[tuple[int | None, list[int]]]:
         """How an idle aircraft from another base can fly the route: from which base, if that matters, and its stops."""
         index, settings = self.network.index, self._instance.settings
         home, abroad, wanted = index[route.home], index[route.abroad], ((r.home, r.abroad) for r in routes)
@@ -114,28 +125,32 @@ class _Asker:
             others = [stop for stop in self._nearest[home] if stop != abroad]
             nested = ([stop, home, abroad, home, stop] for stop in others if settings.max_round_trips > 2)
             return [(None, stops) for stops in ([abroad, home, abroad], *nested)]
-        return [(base, [abroad, home, abroad]) for base, stop in wanted if stop == route.abroad]
+        return [(index[base], [abroad, home, abroad]) for base, stop in wanted if stop == route.abroad]
 
     def _extra_costs(self, group: Group, path: list[int]) -> Floats:
         """By route, the least cost of fitting its round trip in at either of its ends; infinite if it does not fit."""
         network, legs = self.network, self.network.legs(group.type.name)
-        trips = sum(network.airports[a].is_home > network.airports[b].is_home for a, b in pairwise(path))
-        options = [
-            (route, [*path[: position + 1], sum(ends) - stop, *path[position:]])
-            for route, ends in enumerate(self._ends.tolist() if trips < self._instance.settings.max_round_trips else ())
-            for position, stop in enumerate(path)
-            if stop in ends
-        ]
-        for route, approaches in enumerate(self._approaches if len(path) == 1 else ()):
-            options += [(route, [*path, *stops, *path]) for base, stops in approaches if base in (None, group.base)]
-        routes, paths = np.array([route for route, _ in options], dtype=int), padded([path, *(p for _, p in options)])
+        routes, paths = self._with_one_more(tuple(path))
         costs = (legs.cost[paths[:, :-1], paths[:, 1:]] * (paths[:, 1:] != NONE)).sum(axis=1)
         least = np.full(len(self._ends), np.inf)
-        for window in group.windows if options else ():
+        for window in group.windows if len(routes) else ():
             shift = network.shift(group.base, window_to(self._instance, group, window, group.base))
-            legal = network.earliest(Paths(paths[1:], *np.zeros((2, len(options)), dtype=int)), legs, shift)[1]
+            legal = network.earliest(Paths(paths[1:], *np.zeros((2, len(routes)), dtype=int)), legs, shift)[1]
             np.minimum.at(least, routes[legal], costs[1:][legal] - costs[0])
         return least
+
+    def _one_more(self, path: tuple[int, ...]) -> tuple[Ints, Ints]:
+        """The route of each way to add a round trip. The paths are that one, and then each way's."""
+        airports = self.network.airports
+        trips = sum(airports[a].is_home > airports[b].is_home for a, b in pairwise(path))
+        options = [
+            (route, [*path[: position + 1], other, *path[position:]])
+            for position, stop in enumerate(path if trips < self._instance.settings.max_round_trips else ())
+            for route, other in self._routes_at[stop]
+        ]
+        for route, approaches in enumerate(self._approaches if len(path) == 1 else ()):
+            options += [(route, [*path, *stops, *path]) for base, stops in approaches if base in (None, path[0])]
+        return np.array([route for route, _ in options], dtype=int), padded([path, *(own for _, own in options)])
 
 
 def _only_with_a_stop(brief: Brief, route: Route, groups: Sequence[Group]) -> bool:

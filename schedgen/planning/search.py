@@ -29,24 +29,27 @@ PATIENCE, LINKED_PATIENCE = 6, 40
 
 def improve(best: Incumbent, prices: Prices, context: Context) -> None:
     """A fixed amount of work that usually finds the best plan or one close to it, and proves an easy day."""
-    for rotations, nodes in SMALL_CORES:
+    for rotations, nodes in () if _needs_only_proof(best, prices) else SMALL_CORES:
         _search_best(best, prices, context, rotations, nodes)
 
 
 def prove(best: Incumbent, prices: Prices, context: Context, annealing: Annealing | None = None) -> None:
-    """Search until the problem is settled or time is up. After annealing, the last tree seldom needs a better plan."""
+    """Search until the problem is settled or time is up."""
     while annealing and _rotations_left(best, prices) > MORE_HEATS and annealing.run(LONG_HEATS):
         pass
-    left = _rotations_left(best, prices)
-    trusted = best.is_trusted and not best.problem.linked and left <= LARGEST_TREE
-    if not trusted and (left > LARGE_CORE[0] or best.problem.timed):
-        _search_neighbourhoods(best, prices, context, annealing)
-    if not trusted:
+    if not _needs_only_proof(best, prices):
+        if _rotations_left(best, prices) > LARGE_CORE[0] or best.problem.timed:
+            _search_neighbourhoods(best, prices, context, annealing)
         _search_best(best, prices, context, *LARGE_CORE)
     if not best.settled:
         _search_within(
             best, prices, context, prices.bound - best.target if context.options.uses("fixing") else math.inf
         )
+
+
+def _needs_only_proof(best: Incumbent, prices: Prices) -> bool:
+    """Whether to go straight to the last tree. After annealing, smaller ones would only do a part of its work twice."""
+    return best.is_trusted and not best.problem.linked and _rotations_left(best, prices) <= LARGEST_TREE
 
 
 def _search_best(best: Incumbent, prices: Prices, context: Context, rotations: int, nodes: int) -> None:
@@ -82,8 +85,9 @@ def _search_neighbourhoods(best: Incumbent, prices: Prices, context: Context, an
 
 
 def _patience(best: Incumbent, prices: Prices) -> float:
-    """Where routes are linked the tree is slow, and neighbourhoods are worth more tries."""
-    if _rotations_left(best, prices) > LARGEST_TREE and best.problem.aircraft.sum() > NEIGHBOURHOOD_AIRCRAFT[1]:
+    """Where routes are linked the tree is slow, and more so with changes of aircraft: neighbourhoods get more tries."""
+    largest = LARGE_CORE[0] if best.problem.travel.has_changes else LARGEST_TREE
+    if _rotations_left(best, prices) > largest and best.problem.aircraft.sum() > NEIGHBOURHOOD_AIRCRAFT[1]:
         return math.inf
     return LINKED_PATIENCE if best.problem.linked and best.problem.rotations.size > LARGE_CORE[0] else PATIENCE
 

@@ -37,11 +37,11 @@ class SmoothedDual:
 
     def __init__(self, problem: Problem, deadline: Deadline, prices: Floats | None = None) -> None:
         self.problem, self._deadline, count = problem, deadline, len(problem.offers)
-        knapsacks = knapsacks_of(problem)
+        knapsacks = _knapsacks(problem)
         offered = np.ascontiguousarray(problem.offered % (count + 1), dtype=np.int32)
         first = np.searchsorted(problem.rotations.group, np.arange(len(problem.groups) + 1))
         self._buyers, self._sellers = Buyers(knapsacks), Sellers(first, offered, problem.rotations.cost, count + 1)
-        alone, self.unit = _alone(knapsacks), unit_of(knapsacks)
+        alone, self.unit = _alone(knapsacks), unit_of(problem)
         self.prices = 0.8 * np.minimum(alone, 10 * self.unit) if prices is None else prices.copy()
         self.staffing: Staffing = lambda worth, _: (float(worth @ problem.aircraft), problem.aircraft.astype(float))
         self.value, self._speed = np.inf, np.zeros(count)
@@ -85,7 +85,15 @@ class SmoothedDual:
         return float(np.abs(bought - supplied).sum() / (bought.sum() + supplied.sum() + 1))
 
 
-def knapsacks_of(problem: Problem) -> Knapsacks:
+def unit_of(problem: Problem) -> float:
+    """What an average route's largest offer is worth."""
+    served = zip(problem.routes, problem.offers_of, strict=False)
+    largest = ((route, problem.offers[offers.start]) for route, offers in served if offers)
+    worths = [route.earnings(offer.passenger_cost)[min(offer.seats, route.demand)] for route, offer in largest]
+    return float(np.median(worths)) + 1 if worths else 1.0
+
+
+def _knapsacks(problem: Problem) -> Knapsacks:
     """A plain problem's routes and offers as arrays. A service that is no route's own has no passengers."""
     routes = [*problem.routes, *[Route(0, "", "", ())] * (len(problem.offers_of) - len(problem.routes))]
     kinds = {kind: number for number, kind in enumerate(dict.fromkeys(offer[:2] for offer in problem.offers))}
@@ -98,12 +106,6 @@ def knapsacks_of(problem: Problem) -> Knapsacks:
         table=starts[[kinds[offer[:2]] for offer in problem.offers]],
         earnings=np.concatenate([[], *earnings]),
     )
-
-
-def unit_of(knapsacks: Knapsacks) -> float:
-    """What an average route's largest offer is worth."""
-    served = knapsacks.first[:-1][np.diff(knapsacks.first) > 0]
-    return float(np.median(_alone(knapsacks)[served])) + 1 if len(served) else 1.0
 
 
 def _alone(knapsacks: Knapsacks) -> Floats:

@@ -4,7 +4,7 @@ import math
 
 from schedgen.planning.brief import Brief
 from schedgen.planning.generation import build_problem
-from schedgen.planning.groups import fixed_groups, free_groups
+from schedgen.planning.groups import possible_groups
 from schedgen.planning.options import Options
 from schedgen.planning.part import Setup
 from schedgen.planning.stations import find_stations
@@ -15,9 +15,8 @@ from schedgen.solver.deadline import Deadline
 
 
 def task_of(instance, days, level=Level.DIRECT):
-    stations, groups = find_stations(instance), []
-    for day in days:
-        groups += [*fixed_groups(instance, day, stations), *(free_groups(instance, day, stations) if stations else ())]
+    stations = find_stations(instance)
+    groups = (group for day in days for group in possible_groups(instance, day, stations))
     return Task(days, tuple(groups), (level,), stations)
 
 

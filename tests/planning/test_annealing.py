@@ -13,7 +13,7 @@ from schedgen.domain.steering import Start
 from schedgen.planning import annealing, tolls
 from schedgen.planning.annealing import FIRST_HEATS, Annealed, Annealing, Heat, cooled
 from schedgen.planning.deploying import deploy
-from schedgen.planning.groups import free_groups
+from schedgen.planning.groups import possible_groups
 from schedgen.planning.incumbent import Incumbent
 from schedgen.planning.judge import untimed_value
 from schedgen.planning.options import Options
@@ -135,7 +135,7 @@ def test_balanced_tolls_give_a_lower_bound_than_the_first_ones(monkeypatch):
         """Each day is solved exactly."""
         total = tolls.toll_income(stations, charged, context.deadline)
         for task in tasks:
-            groups = tuple(free_groups(instance, task.days[0], stations, charged))
+            groups = possible_groups(instance, task.days[0], stations, charged)
             part = new_part(context.brief, task._replace(groups=groups), 0)
             while part.stage < Stage.DONE:
                 part = advance(channel, part, setup, math.inf)
