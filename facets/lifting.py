@@ -42,7 +42,7 @@ def deepest_facet(cover: Cover, units: Sequence[float], spill: float, tolerance:
         table = _cheapest_covers(face, facet)
         if table[-1] >= facet.least:
             return _lift(cover, dict(zip(face.sizes, facet.weights, strict=True)), facet, table)
-        mixes = (*mixes, _cheapest_mix(face, facet, table))
+        mixes = (*mixes, *dict.fromkeys(_cut_off(face, facet, table)))
 
 
 def _roundings(cover: Cover, point: Sequence[float]) -> Iterator[tuple[float, Mix]]:
@@ -88,8 +88,16 @@ def _allow(table: NDArray[Any], size: int, weight: int) -> None:
         np.minimum(block, table[start - size : start - size + len(block)] + weight, out=block)
 
 
-def _cheapest_mix(cover: Cover, inequality: Inequality, table: NDArray[Any]) -> Mix:
-    units, left = [0] * len(cover.sizes), cover.demand
+def _cut_off(cover: Cover, inequality: Inequality, table: NDArray[Any]) -> Iterator[Mix]:
+    """Mixes that the inequality wrongly excludes: the cheapest of all, and the cheapest with a unit of each size."""
+    yield _cheapest_mix(cover, inequality, table, [0] * len(cover.sizes), cover.demand)
+    for index, (size, weight) in enumerate(zip(cover.sizes, inequality.weights, strict=True)):
+        if weight + table[left := max(cover.demand - size, 0)] < inequality.least:
+            yield _cheapest_mix(cover, inequality, table, [int(n == index) for n in range(len(cover.sizes))], left)
+
+
+def _cheapest_mix(cover: Cover, inequality: Inequality, table: NDArray[Any], units: list[int], left: int) -> Mix:
+    """Complete those units, which leave that many passengers."""
     while table[left] < left * inequality.spill_weight:
         steps = enumerate(zip(cover.sizes, inequality.weights, strict=True))
         index = next(i for i, (size, weight) in steps if table[left] == weight + table[max(left - size, 0)])
