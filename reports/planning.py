@@ -1,6 +1,6 @@
 """The planning benchmark. It rewrites the tables of planning.md, and planning.png.
 
-usage: python -m reports.planning [PART...]      the parts are targets, peers, techniques and scale
+usage: python -m reports.planning [PART...]      the parts are targets, peers, days, techniques and scale
 """
 
 import compileall
@@ -19,6 +19,7 @@ from reports.pages import head, rewrite, row
 from reports.plain_model import write_plain_model
 from reports.runs import Run, run
 from reports.solvers import SOLVERS
+from schedgen import evaluate, read_instance, read_schedule
 from schedgen.planning.options import TECHNIQUES
 
 PAGE, INSTANCES = Path(__file__).with_suffix(".md"), Path(__file__).parent.parent / "instances"
@@ -26,24 +27,29 @@ TARGETS = {"week": 60, "week-free": 120, "thursday-via": 120, "saturday-via": 12
 ON_BOARD = "week-free-via, no changes of aircraft"
 BUNDLED = ("monday", "saturday", "week", "week-free", "thursday-via", "saturday-via", "week-free-via", "saturday-x4")
 FRESH = {"seed-21": (21, 0.6, "6"), "seed-22": (22, 1.0, "6"), "seed-23": (23, 0.6, "1234567")}
-HARD_DAY = 35, 1.2
+DAYS = {f"seed-{seed}": (seed,) for seed in range(41, 53)}
+TREE_DAYS = "saturday", "seed-42", "seed-43", "seed-45", "seed-46"
 BRANCHING = tuple(name for name in TECHNIQUES if name.endswith("branching"))
-PEER_SECONDS, TECHNIQUE_SECONDS, SCALE_SECONDS = 40, 20, 300
+PEER_SECONDS, DAY_SECONDS, TECHNIQUE_SECONDS, SCALE_SECONDS = 40, 60, 20, 300
 SIZES, SCALE_SEED, SCALE_GAP = (1, 2, 4, 7, 10), 24, 0.01
 COLOURS = dict(zip(SOLVERS, ("#0072b2", "#e69f00", "#009e73", "#cc79a7"), strict=True))
 
 
 class Benchmark:
-    """Each part gives the lines of its table. The best-known profit of an instance is the best of any run so far."""
+    """Each part gives the lines of its table. A best-known profit is the best of any run so far or kept plan."""
 
     def __init__(self, scratch: Path) -> None:
         self._scratch, self._best = scratch, dict[str, float]()
         self._paths = {name: INSTANCES / name for name in BUNDLED}
-        self._paths |= {name: write_instance(scratch / name, *shape) for name, shape in FRESH.items()}
-        self._paths["seed-35"] = write_instance(scratch / "seed-35", *HARD_DAY)
+        self._paths |= {name: write_instance(scratch / name, *shape) for name, shape in (FRESH | DAYS).items()}
         self._paths[ON_BOARD] = shutil.copytree(INSTANCES / "week-free-via", scratch / "on-board")
         with (self._paths[ON_BOARD] / "settings.toml").open("a") as settings:
             settings.write("change_aircraft = false\n")
+        for plan in sorted(PAGE.with_name("best").glob("*.csv")):
+            instance = read_instance(self._paths[plan.stem])
+            if not (kept := evaluate(instance, read_schedule(plan, instance))).violations.empty:
+                raise ValueError(f"{plan} breaks a rule")
+            self._best[plan.stem] = kept.profit
 
     def targets(self) -> Iterator[str]:
         """Longer runs on the hard instances."""
@@ -61,7 +67,7 @@ class Benchmark:
         for name in *BUNDLED, *FRESH:
             write_plain_model(self._paths[name], self._scratch / f"{name}.npz")
             runs[name] = {solver: self._run(solver, name, PEER_SECONDS) for solver in SOLVERS}
-            ours, *peers = (min(own.reached(0.999 * self._best[name]), own.limit) for own in runs[name].values())
+            ours, *peers = (self._close(name, own) for own in runs[name].values())
             ratios[name] = min(peers) / ours
             behind[name] = max(runs[name]["schedgen"].behind_until(runs[name][peer]) for peer in [*SOLVERS][1:])
             for solver, own in runs[name].items():
@@ -76,14 +82,25 @@ class Benchmark:
             f" on {max(behind, key=behind.__getitem__)}.\n"
         )
 
+    def days(self) -> Iterator[str]:
+        """Proofs of single days."""
+        runs = sorted((self._run("schedgen", name, DAY_SECONDS) for name in DAYS), key=lambda own: own.seconds)
+        yield head("Days", "Proved optimal", "Seconds for each", "Widest gap")
+        seconds = ", ".join(_seconds(own.seconds) for own in runs)
+        yield row(len(runs), sum(own.optimal for own in runs), seconds, f"{max(own.gap for own in runs):.3%}")
+
     def techniques(self) -> Iterator[str]:
-        """Each technique off in turn."""
-        names, large_only = ("saturday", "seed-35"), ("smoothing", "neighbourhoods")
-        yield head("Without", *names)
+        """Each technique off in turn. A day's runs follow each other, so that a slow spell hits them all."""
+        large_only = "smoothing", "neighbourhoods"
         alone = ((name,) for name in TECHNIQUES if name not in large_only)
-        for without in (), *alone, BRANCHING, ("cuts", "mixes"), ("annealing", "dive"):
-            runs = {name: self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *without) for name in names}
-            yield row(", ".join(without) or "(nothing)", *(self._two_times(name, own) for name, own in runs.items()))
+        cases = [(), *alone, BRANCHING, ("cuts", "mixes"), ("annealing", "dive")]
+        runs = [[self._run("schedgen", name, TECHNIQUE_SECONDS, 0, *case) for case in cases] for name in TREE_DAYS]
+        yield head("Without", "Seconds to 0.1%", "Seconds in all", "Nodes", "Days proved")
+        for without, *own in zip(cases, *runs, strict=True):
+            close = [self._close(name, day) for name, day in zip(TREE_DAYS, own, strict=True)]
+            times = (_seconds(statistics.geometric_mean(each)) for each in (close, [day.seconds for day in own]))
+            nodes = round(statistics.geometric_mean(max(day.nodes, 1) for day in own))
+            yield row(", ".join(without) or "(nothing)", *times, nodes, sum(day.optimal for day in own))
         names_large = "saturday-x4", "week-free", "thursday-via"
         yield "\n" + head("Without", *names_large)
         for without in (), ("annealing",), *((name,) for name in large_only):
@@ -104,9 +121,9 @@ class Benchmark:
         self._best[name] = max(self._best.get(name, 0), own.profit)
         return own
 
-    def _two_times(self, name: str, own: Run) -> str:
-        proof = f"gap {own.gap:.2%}" if own.gap else _seconds(own.seconds)
-        return f"{_seconds(own.reached(0.999 * self._best[name]))}; {proof}"
+    def _close(self, name: str, own: Run) -> float:
+        """The seconds to within 0.1%, or else the limit."""
+        return min(own.reached(0.999 * self._best[name]), own.limit)
 
 
 def _plot(runs: Mapping[str, Mapping[str, Run]], best: Mapping[str, float]) -> None:
@@ -129,7 +146,7 @@ def _plot(runs: Mapping[str, Mapping[str, Run]], best: Mapping[str, float]) -> N
 
 
 def _ending(own: Run) -> tuple[str, str, str]:
-    return f"{own.gap:.3%}" if own.gap > 1e-9 else "optimal", f"{own.seconds:.1f}", f"{own.megabytes:.0f} MB"
+    return "optimal" if own.optimal else f"{own.gap:.3%}", f"{own.seconds:.1f}", f"{own.megabytes:.0f} MB"
 
 
 def _seconds(seconds: float) -> str:
@@ -141,5 +158,5 @@ if __name__ == "__main__":
         compileall.compile_dir(INSTANCES.parent / package, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(Path(folder))
-        for part in sys.argv[1:] or ("targets", "peers", "techniques", "scale"):
+        for part in sys.argv[1:] or ("targets", "peers", "days", "techniques", "scale"):
             rewrite(PAGE, part, "".join(getattr(benchmark, part)()))

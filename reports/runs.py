@@ -36,9 +36,19 @@ class Run(NamedTuple):
         return max(1 - self.profit / bound, 0) if 0 < bound < 1e15 else 1.0
 
     @property
+    def optimal(self) -> bool:
+        """Whether it proved its plan the best."""
+        return self.gap <= 1e-9
+
+    @property
     def seconds(self) -> float:
         """In all."""
         return self.steps[-1][0]
+
+    @property
+    def nodes(self) -> float:
+        """Of all schedgen's trees."""
+        return self.steps[-1][3]
 
     def reached(self, profit: float) -> float:
         """When it first had that profit; infinite if not within its limit."""

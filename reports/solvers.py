@@ -13,9 +13,9 @@ START = time.monotonic()
 CORES = 2
 
 
-def say(seconds: float, profit: float, bound: float) -> None:
-    """One step of the run."""
-    print(seconds, profit, bound, flush=True)
+def say(seconds: float, profit: float, bound: float, *nodes: int) -> None:
+    """One step of the run. schedgen's last has its nodes too."""
+    print(seconds, profit, bound, *nodes, flush=True)
 
 
 def schedgen(path: str, seconds: float, gap: str = "0", *without: str) -> None:
@@ -30,7 +30,7 @@ def schedgen(path: str, seconds: float, gap: str = "0", *without: str) -> None:
         without=without,
         progress=lambda step: say(time.monotonic() - START, step.profit, step.bound),
     )
-    say(time.monotonic() - START, result.profit, result.bound)
+    say(time.monotonic() - START, result.profit, result.bound, result.summary["stages"]["nodes"])
 
 
 def _load(path: str) -> tuple[list[tuple[float, int, bool]], list[tuple[list[tuple[int, int]], int]]]:
