@@ -112,3 +112,11 @@ def test_each_branching_rule_fires_alone_and_keeps_the_optimum(technique, rules)
         assert_proved(result, optimum)
         fired |= {rule for rule, count in result.summary["stages"]["branchings"].items() if count}
     assert fired - {"variable"} == rules
+
+
+def test_an_annealed_day_is_proved_in_one_tree(monkeypatch):
+    instance, trees, search_core = read_instance(INSTANCES / "monday"), [], search.search_core
+    monkeypatch.setattr(search, "SMALL_CORES", ((50, 1),))
+    monkeypatch.setattr(search, "search_core", lambda *given, **named: trees.append(1) or search_core(*given, **named))
+    assert_proved(solve(instance, time_limit=600), 714_451)
+    assert len(trees) == 1

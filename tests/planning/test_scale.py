@@ -35,7 +35,7 @@ def test_pricing_matches_brute_force_under_mixed_rules(seed):
 
 
 def narrow(monkeypatch, width):
-    for name, value in {"WIDTH": width, "NEW": 1, "KEPT": 0}.items():
+    for name, value in {"WIDTH": width, "ROUGH_WIDTH": width, "NEW": 1, "KEPT": 0}.items():
         monkeypatch.setattr(pricing, name, value)
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from schedgen import read_instance, solve
+from schedgen import evaluate, read_instance, read_schedule, solve
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.legs import Leg
 from tests.builders import INSTANCES, abroad, home, tiny
@@ -103,3 +103,12 @@ def test_cuts_and_branching_work_on_via_flights_and_more_freedom_pays():
     assert result.profit > solve(replace(instance, via=frozenset())).profit
     assert stages["via_cuts"] > 0
     assert stages["branchings"]["via"] > 0
+
+
+def test_the_kept_best_plan_is_legal_and_owes_its_lead_to_changes_of_aircraft():
+    instance = read_instance(INSTANCES / "thursday-via")
+    schedule = read_schedule(INSTANCES.parent / "reports/best/thursday-via.csv", instance)
+    kept = evaluate(instance, schedule)
+    assert (kept.profit, len(kept.violations)) == (903_282, 0)
+    on_board = replace(instance, settings=replace(instance.settings, change_aircraft=False))
+    assert evaluate(on_board, schedule).profit < 898_360
