@@ -109,12 +109,14 @@ class Benchmark:
 
     def scale(self) -> Iterator[str]:
         """Ever larger days."""
-        yield head("Instance", "Markets", "Aircraft", "Seconds to a first plan", "Proved gap", "Seconds", "Memory")
+        yield head("Instance", "Markets", "Aircraft", "Seconds to a plan", "To 2%", "Proved gap", "Seconds", "Memory")
         sized = {f"size {size}": write_instance(self._scratch / f"size-{size}", SCALE_SEED, size) for size in SIZES}
         for name, path in (sized | {"saturday-x4": INSTANCES / "saturday-x4"}).items():
             own = run("schedgen", path, SCALE_SECONDS, SCALE_GAP)
             counts = (len((path / f"{table}.csv").read_text().splitlines()) - 1 for table in ("demand", "fleet"))
-            yield row(name, *counts, _seconds(own.reached(1)), *_ending(own))
+            yield row(
+                name, *counts, *(_seconds(own.reached(least)) for least in (1, 0.98 * own.steps[-1][2])), *_ending(own)
+            )
 
     def _run(self, solver: str, name: str, limit: float, *options: object) -> Run:
         own = run(solver, self._paths[name] if solver == "schedgen" else self._scratch / f"{name}.npz", limit, *options)

@@ -19,6 +19,8 @@ from schedgen.planning.trips import Level, build_travel
 
 MOST_LISTED = 1_000_000
 """Rotations for one day. Beyond that, pricing is quicker and needs less memory."""
+LEEWAY = 0.05
+"""The part of those by which the groups listed so far may exceed their share."""
 
 
 class Catalogue:
@@ -46,7 +48,7 @@ class Catalogue:
             parts.append(self.search(number, None)[0])
             done[group.day] += 1
             counts[group.day] += parts[-1].size
-            if counts[group.day] > MOST_LISTED * min(2 * done[group.day] / groups[group.day] + 0.1, 1):
+            if counts[group.day] > MOST_LISTED * min(done[group.day] / groups[group.day] + LEEWAY, 1):
                 raise TooMany
         return joined(parts)
 
