@@ -19,6 +19,7 @@ def test_pricing_and_enumeration_give_the_same_relaxation_and_optimum(seed, monk
     instance, optimum = medium(seed)
     relaxation, proved = solve(instance).summary["stages"]["bound_after_cuts"], []
     monkeypatch.setattr(pricing, "NEW", 2)
+    monkeypatch.setattr(pricing, "ROUGH_ROUNDS", 1)  # so that every further round is one that was needed
     search = pricing.Pricing.__init__
     monkeypatch.setattr(
         pricing.Pricing, "__init__", lambda self, *given: search(self, *given[:2], pricing.Listener(proved.append))
