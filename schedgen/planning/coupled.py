@@ -14,7 +14,7 @@ from schedgen.planning.groups import deployed_groups, fixed_groups, possible_gro
 from schedgen.planning.lines import Line
 from schedgen.planning.part import Setup, Stage
 from schedgen.planning.runner import Runner
-from schedgen.planning.stations import Deployment, Stations
+from schedgen.planning.stations import Deployment, Move, Stations
 from schedgen.planning.statistics import Statistics
 from schedgen.planning.task import Task, levels_of
 from schedgen.planning.tolls import balance_tolls, toll_income
@@ -76,11 +76,7 @@ class CoupledWeek:
             further, balancing = self._relax(whole._replace(levels=levels), SEARCH_SHARE), None
             relaxation.tolls = further.tolls or relaxation.tolls
             if self._setup.options.uses("annealing") and not (changes or runner.over):
-                tasks = [
-                    Task((d,), possible_groups(self._instance, d, stations), levels, stations.for_a_day())
-                    for d in self._days
-                ]
-                end = runner.end_of(TOLLS_SHARE)
+                tasks, end = self._free_days(stations, levels), runner.end_of(TOLLS_SHARE)
                 balancing = runner.start(balance_tolls, tasks, self._setup, stations, relaxation.tolls, end)
             self._try([other for other in further.deployments if other not in relaxation.deployments], seeds)
             if balancing and (balanced := runner.result(balancing)):
@@ -145,20 +141,17 @@ class CoupledWeek:
         tolls = relaxation.tolls
         offset = toll_income(stations, tolls, Deadline(self._runner.end_of(BOUND_SHARE)))
         offset += relaxation.spill_price * (self._max_spill or 0)
-        tasks = [
-            Task(
-                (day,),
-                possible_groups(self._instance, day, stations, tolls),
-                self._levels[-1:],
-                stations.for_a_day(),
-                None,
-                relaxation.spill_price,
-            )
-            for day in self._days
-        ]
+        tasks = self._free_days(stations, self._levels[-1:], tolls, relaxation.spill_price)
         round_ = self._board.open(tasks, seeds, gives_plans=False, offset=offset)
         self._runner.run(round_, until, BOUND_SHARE)
         self._board.close(round_)
+
+    def _free_days(
+        self, stations: Stations, levels: tuple[Level, ...], tolls: dict[Move, float] | None = None, price: float = 0.0
+    ) -> list[Task]:
+        """Each day, with its own choice of bases."""
+        groups = {day: possible_groups(self._instance, day, stations, tolls) for day in self._days}
+        return [Task((day,), own, levels, stations.for_a_day(), spill_price=price) for day, own in groups.items()]
 
     def _plan_round(self, deployment: Deployment | None, price: float, seeds: tuple[Line, ...]) -> Round:
         tasks = []
