@@ -117,7 +117,7 @@ def test_annealing_alone_finds_the_best_via_plans():
     assert with_via >= 3
 
 
-@pytest.mark.parametrize("seed", range(200, 218))
+@pytest.mark.parametrize("seed", range(200, 240))
 def test_annealing_under_mixed_rules_leaves_the_optimum_as_it_is(seed, monkeypatch):
     monkeypatch.setattr(annealing, "ANNEAL_FROM", 0)
     assert_best(mixed(seed, 2 + seed % 4))
