@@ -1,7 +1,7 @@
 """Time inside the product: whole minutes since 1970-01-01 00:00 UTC."""
 
 import datetime as dt
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import TypeAlias
 from zoneinfo import ZoneInfo
 
@@ -19,6 +19,8 @@ NIGHT = 23 * HOUR, 6 * HOUR
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 """Names by weekday number; Monday is 0."""
 EVERY_DAY = frozenset(range(7))
+_zone = cache(ZoneInfo)
+"""ZoneInfo itself keeps only the last eight, and reads the others from disk again."""
 
 
 def to_minute(moment: dt.datetime) -> Minute:
@@ -28,7 +30,7 @@ def to_minute(moment: dt.datetime) -> Minute:
 
 def to_local(minute: Minute, zone: str) -> dt.datetime:
     """What clocks in the zone show at that minute."""
-    return dt.datetime.fromtimestamp(minute * 60, ZoneInfo(zone))
+    return dt.datetime.fromtimestamp(minute * 60, _zone(zone))
 
 
 @lru_cache(maxsize=1 << 14)
@@ -38,7 +40,7 @@ def at_local(date: dt.date, clock: int, zone: str) -> Minute:
     A time that a clock change repeats means its first occurrence. One that it skips means the change itself.
     """
     wall = dt.datetime.combine(date, dt.time()) + dt.timedelta(minutes=clock)
-    minute = to_minute(wall.replace(tzinfo=ZoneInfo(zone)))
+    minute = to_minute(wall.replace(tzinfo=_zone(zone)))
     while to_local(minute - 1, zone).replace(tzinfo=None) >= wall:
         minute -= 1
     return minute

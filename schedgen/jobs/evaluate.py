@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from schedgen.domain.calendar import by_date, in_planning_week, is_seasonal, repeated
 from schedgen.domain.clock import WEEKDAYS
@@ -38,6 +38,34 @@ from schedgen.solver.deadline import Deadline
 ByDate = dict[dt.date, list[Flight]]
 
 
+class BookedWeek(NamedTuple):
+    """A schedule's planning week with its passengers routed. The instance has the aircraft that its fleet lacks."""
+
+    instance: Instance
+    schedule: Schedule
+    unvalued: list[Unvalued]
+    given_faults: list[Violation]
+    """Those of the loads and rosters that the schedule came with."""
+    notes: list[str]
+
+    def broken_under(self, rules: Instance) -> list[Violation]:
+        """What it breaks under the rules of that instance."""
+        return [*violations(rules, self.schedule, charter=bool(self.instance.markets)), *self.given_faults]
+
+
+def booked_week(instance: Instance, schedule: Schedule) -> BookedWeek:
+    """The flights stay in their order. With no demand, they keep their dates and their loads."""
+    instance = instance.with_aircraft(schedule.missing)
+    of_crew = _crew_violations(instance, schedule)
+    if not instance.markets:
+        return BookedWeek(instance, schedule, [], of_crew, [])
+    chosen, notes = in_planning_week(instance, schedule.flights)
+    given = Schedule(tuple(chosen.values()))
+    schedule = replace(schedule, flights=tuple(book(Request(instance), given.flights, Deadline(math.inf))))
+    unvalued = unvalued_flights(instance, given.flights, schedule.flights)
+    return BookedWeek(instance, schedule, unvalued, _overfull(instance, given) + of_crew, notes)
+
+
 def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     """Value the schedule's planning week as `solve` values its own plans, and list each rule that it breaks.
 
@@ -46,20 +74,9 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
     """
     if instance.season and is_seasonal(instance, schedule):
         return evaluate_season(instance, instance.season, schedule)
-    instance, notes = instance.with_aircraft(schedule.missing), list[str]()
-    of_crew = _crew_violations(instance, schedule)
-    unvalued, overfull = list[Unvalued](), list[Violation]()
-    if instance.markets:
-        chosen, notes = in_planning_week(instance, schedule.flights)
-        given = Schedule(tuple(chosen.values()))
-        schedule = replace(schedule, flights=tuple(book(Request(instance), given.flights, Deadline(math.inf))))
-        overfull = _overfull(instance, given)
-        unvalued = unvalued_flights(instance, given.flights, schedule.flights)
-
-    def broken_under(rules: Instance) -> list[Violation]:
-        return [*violations(rules, schedule, charter=bool(instance.markets)), *overfull, *of_crew]
-
-    broken = broken_under(instance)
+    week = booked_week(instance, schedule)
+    instance, schedule, unvalued = week.instance, week.schedule, week.unvalued
+    broken = week.broken_under(instance)
     tables, _ = plan_tables(Request(instance), schedule)
     listed, tables["violations"] = violations_table(broken)
     side = Side([(instance, schedule)], list(range(len(instance.markets))), carried(instance, schedule), unvalued)
@@ -71,8 +88,8 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
         **schedule_figures(instance, schedule),
         **_unvalued_figures(instance, side),
         "violations": listed,
-        **diagnosis_figures(diagnose(instance, schedule, broken, broken_under)),
-        "warnings": [*instance.notes, *schedule.notes, *notes],
+        **diagnosis_figures(diagnose(instance, schedule, broken, week.broken_under)),
+        "warnings": [*instance.notes, *schedule.notes, *week.notes],
         "days": {WEEKDAYS[day]: schedule_figures(instance, schedule, [day]) for day in days},
     }
     return Evaluation(profit=summary["profit"], summary=summary, schedule=schedule, _tables=tables, _side=side)

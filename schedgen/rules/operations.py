@@ -44,7 +44,7 @@ def night_figures(instance: Instance, flights: Collection[Flight]) -> dict[str, 
 
 def turn_figures(instance: Instance, schedule: Schedule, days: Collection[int] = range(7)) -> dict[str, Any]:
     """The turns before the flights of those days, how many are tight, and the mean knock-on of those flights."""
-    every = (turn for line in schedule.lines().values() for turn in _turns(instance, line))
+    every = (turn for line in schedule.lines().values() for turn in turns_of(instance, line))
     buffers = [buffer for flight, buffer in every if flight.day in days and buffer <= LONGEST_BUFFER]
     flights = sum(flight.day in days for flight in schedule.flights)
     tight = sum(buffer < TIGHT_BUFFER for buffer in buffers)
@@ -60,13 +60,13 @@ def inherited_minutes(instance: Instance, schedule: Schedule, days: Collection[i
     """The delay that the flights of those days are expected to inherit, in all."""
     total = 0.0
     for line in schedule.lines().values():
-        turns = _turns(instance, line)
+        turns = turns_of(instance, line)
         inherited = instance.settings.delays.inherited(buffer for _, buffer in turns)
         total += sum(minutes for (flight, _), minutes in zip(turns, inherited, strict=True) if flight.day in days)
     return total
 
 
-def _turns(instance: Instance, line: Sequence[Flight]) -> list[tuple[Flight, int]]:
+def turns_of(instance: Instance, line: Sequence[Flight]) -> list[tuple[Flight, int]]:
     """Each flight but the first, with the minutes that its aircraft has to spare before it."""
     kind = instance.fleet[line[0].tail].type
     return [(b, b.departure - a.arrival - instance.turnaround(b.origin, kind)) for a, b in pairwise(line)]
