@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from schedgen.domain.airport import Airport, distance_km
-from schedgen.domain.clock import DAY, HOUR, Period, at_local
+from schedgen.domain.clock import DAY, HOUR, Period, at_local, to_local
 from schedgen.domain.compensation import Band
 from schedgen.domain.crew import Crew, CrewLimits, OtherFlight
 from schedgen.domain.delays import Delays
@@ -14,6 +14,7 @@ from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType, Handling
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
 from schedgen.domain.maintenance import Check, Station
+from schedgen.domain.schedule import Flight
 from schedgen.domain.season import Season, monday_of
 from schedgen.domain.slots import Holdings, Slot, slots_between
 from schedgen.domain.standby import Standby
@@ -153,6 +154,21 @@ class Instance:
         """Whether it needs timed flights, since its aircraft or its demand do not fit untimed daily rotations."""
         timed_demand = any(market.one_way or market.window for market in self.markets)
         return timed_demand or not all(map(self.flies_daily, self.fleet.values()))
+
+    @cached_property
+    def is_flexible(self) -> bool:
+        """Whether any market has a choice of days."""
+        return any(market.is_flexible for market in self.markets)
+
+    def on_own_days(self) -> "Instance":
+        """The same week, if nobody would travel on another day."""
+        return replace(self, markets=tuple(market.on_own_day() for market in self.markets))
+
+    def travel_day(self, market: Market, flight: Flight) -> int:
+        """The weekday of a journey that starts with the flight: one way, that of its local date; else the flight's."""
+        if market.one_way:
+            return to_local(flight.departure, self.airports[flight.origin].timezone).weekday()
+        return flight.day
 
     def flies_daily(self, aircraft: Aircraft) -> bool:
         """Whether an aircraft is bound to one rotation a day, from a home airport and back."""

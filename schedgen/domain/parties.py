@@ -20,13 +20,15 @@ def seat_on(flight: Flight | OtherFlight, cabin: int = ECONOMY) -> Seat:
 def with_parties(instance: Instance, schedule: Schedule) -> Schedule:
     """Bookings become parties, at their journey's revenue. So do any other passengers, flight by flight."""
     parties, fares = list(schedule.parties), {frozenset(m.route): m.journey_revenue for m in instance.markets}
-    one_way_fares = {(m.day, *m.route): m.revenue for m in instance.markets if m.one_way}
+    one_way_fares = {(day, *m.route): m.revenue_on(day) for m in instance.markets if m.one_way for day in m.days[1:]}
+    one_way_fares |= {(m.day, *m.route): m.revenue for m in instance.markets if m.one_way}
     fares |= {frozenset(m.route): m.journey_revenue for m in instance.markets if not m.one_way}
     for booking, flights in () if parties else schedule.journeys():
         market, seats = instance.markets[booking.market], tuple(map(seat_on, flights))
         name = f"{'+'.join(flight.number for flight in flights)}/{booking.market + 1}"
         is_return = is_homeward(instance, flights[0]) if market.one_way else flights[0].origin != market.origin
-        parties.append(Party(name, booking.passengers, market.journey_revenue, is_return, seats))
+        fare = market.journey_revenue_on(instance.travel_day(market, flights[0]))
+        parties.append(Party(name, booking.passengers, fare, is_return, seats))
     booked = Counter[object]()
     for party in parties:
         booked.update({seat.key: party.passengers for seat in party.seats})

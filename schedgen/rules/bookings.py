@@ -1,10 +1,10 @@
-"""Rules for passengers: they fly on their day and in their window, both ways, and their connections hold."""
+"""Rules for passengers: they fly on one of their days and in their window, both ways, and their connections hold."""
 
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
-from schedgen.domain.clock import local_clock, to_local
+from schedgen.domain.clock import WEEKDAYS, local_clock
 from schedgen.domain.demand import Market, in_window
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
@@ -17,8 +17,7 @@ def booking_violations(instance: Instance, schedule: Schedule) -> Iterator[Viola
         if (booked := sum(booking.passengers for booking in flight.bookings)) != flight.passengers:
             yield Violation("booking", f"has {flight.passengers} passengers and {booked} bookings", flight)
     follow_ons = {pair for line in schedule.lines().values() for pair in pairwise(line)}
-    out: Counter[int] = Counter()
-    back: Counter[int] = Counter()
+    out, back = Counter[tuple[int, int]](), Counter[tuple[int, int]]()  # by market and weekday
     for booking, flights in schedule.journeys():
         market, first, last = instance.markets[booking.market], flights[0], flights[-1]
         ends = first.origin, last.destination
@@ -28,15 +27,19 @@ def booking_violations(instance: Instance, schedule: Schedule) -> Iterator[Viola
         if not (usable and joined) or set(ends) != set(market.route) or booking.passengers < 0:
             yield Violation("booking", f"cannot carry {booking.passengers} of {market}", first)
             continue
-        (out if ends == market.route else back)[booking.market] += booking.passengers
+        direction = out if ends == market.route else back
+        direction[booking.market, instance.travel_day(market, first)] += booking.passengers
         if len(flights) == 2 and (fault := _connection_fault(instance, first, last, (first, last) in follow_ons)):
             yield Violation("connection", f"passengers of {market} from {first.number} {fault} at {stop}", last)
-    for index in sorted(out | back):
+    for index in sorted({index for index, _ in out | back}):
         market = instance.markets[index]
-        if out[index] != back[index] and not market.one_way:
-            yield Violation("return", f"{market}: {out[index]} passengers fly out and {back[index]} back")
-        if out[index] > market.passengers:
-            yield Violation("demand", f"{market}: {out[index]} passengers fly, of {market.passengers}")
+        for day in market.days:
+            if out[index, day] != back[index, day] and not market.one_way:
+                when = f" on {WEEKDAYS[day]}" if market.is_flexible else ""
+                text = f"{market}: {out[index, day]} passengers fly out{when} and {back[index, day]} back"
+                yield Violation("return", text)
+        if (flown := sum(out[index, day] for day in market.days)) > market.passengers:
+            yield Violation("demand", f"{market}: {flown} passengers fly, of {market.passengers}")
 
 
 def _is_on_time(instance: Instance, market: Market, flights: list[Flight]) -> bool:
@@ -45,9 +48,11 @@ def _is_on_time(instance: Instance, market: Market, flights: list[Flight]) -> bo
     is_outbound = first.origin == market.origin
     if is_outbound and not in_window(market.window, local_clock(first.departure, zone)):
         return False
+    if instance.travel_day(market, first) not in market.days:
+        return False
     if market.one_way:
-        return is_outbound and len(flights) == 1 and to_local(first.departure, zone).weekday() == market.day
-    return all(flight.day == market.day for flight in flights)
+        return is_outbound and len(flights) == 1
+    return all(flight.day == first.day for flight in flights)
 
 
 def _connection_fault(instance: Instance, first: Flight, second: Flight, stay_on_board: bool) -> str | None:

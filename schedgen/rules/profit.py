@@ -1,5 +1,6 @@
 """The one cost function of a charter schedule."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from schedgen.domain.demand import Market
@@ -10,7 +11,10 @@ from schedgen.domain.schedule import Flight, Schedule
 
 @dataclass(frozen=True)
 class Accounts:
-    """What a schedule earns and costs. `carried` and `penalties` have an entry for each market."""
+    """What a schedule earns and costs. `carried` and `penalties` have an entry for each market.
+
+    `revenue` is what is left after `shift_costs`.
+    """
 
     carried: tuple[int, ...]
     penalties: tuple[float, ...]
@@ -19,6 +23,7 @@ class Accounts:
     rent: float
     positioning: float
     passenger_costs: float
+    shift_costs: float = 0.0
 
     @property
     def profit(self) -> float:
@@ -30,10 +35,12 @@ def accounts(instance: Instance, schedule: Schedule) -> Accounts:
     """Value a schedule with its bookings."""
     fleet, flown = instance.fleet, carried(instance, schedule)
     markets = list(zip(instance.markets, flown, strict=True))
+    shifts = shifted(instance, schedule).items()
+    shift_costs = sum(instance.markets[index].shift_cost * count for (index, _), count in shifts)
     return Accounts(
         carried=flown,
         penalties=tuple(_penalty(market, count, instance.settings.spill_penalty) for market, count in markets),
-        revenue=sum(market.revenue * count for market, count in markets),
+        revenue=sum(market.revenue * count for market, count in markets) - shift_costs,
         leg_costs=sum(leg_cost(instance, flight) for flight in schedule.flights),
         rent=sum(fleet[tail].rent for tail, _ in schedule.rotations()),
         positioning=sum(fleet[tail].positioning for tail in schedule.lines()),
@@ -41,6 +48,7 @@ def accounts(instance: Instance, schedule: Schedule) -> Accounts:
             instance.types[fleet[flight.tail].type].cost_per_passenger * flight.passengers
             for flight in schedule.flights
         ),
+        shift_costs=shift_costs,
     )
 
 
@@ -54,6 +62,19 @@ def carried(instance: Instance, schedule: Schedule) -> tuple[int, ...]:
         there if market.one_way else min(there, home)
         for market, there, home in zip(instance.markets, out, back, strict=True)
     )
+
+
+def shifted(instance: Instance, schedule: Schedule) -> Counter[tuple[int, int]]:
+    """By market and weekday, the passengers who leave their origin on one of their other days."""
+    counts = Counter[tuple[int, int]]()
+    if not instance.is_flexible:
+        return counts
+    for booking, (first, *_) in schedule.journeys():
+        market = instance.markets[booking.market]
+        day = instance.travel_day(market, first)
+        if first.origin == market.origin and day in market.days[1:]:
+            counts[booking.market, day] += booking.passengers
+    return +counts
 
 
 def leg_cost(instance: Instance, flight: Flight) -> float:

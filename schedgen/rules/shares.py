@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 
 from schedgen.domain.instance import Instance
-from schedgen.domain.schedule import Flight, Schedule
+from schedgen.domain.schedule import Booking, Flight, Schedule
 from schedgen.rules.profit import leg_cost
 
 
@@ -11,7 +11,7 @@ def flight_profits(instance: Instance, schedule: Schedule) -> dict[Flight, float
     """A journey's revenue is shared between its flights by block time."""
     profits = {flight: -cost for flight, cost in _costs(instance, schedule).items()}
     for booking, flights in schedule.journeys():
-        revenue = booking.passengers * instance.markets[booking.market].journey_revenue
+        revenue = _revenue(instance, booking, flights[0])
         for flight in flights:
             profits[flight] += revenue * _block(flight) / sum(map(_block, flights))
     return profits
@@ -25,9 +25,14 @@ def market_profits(instance: Instance, schedule: Schedule) -> dict[int | None, f
             profits[None] -= cost
         for booking in flight.bookings:
             profits[booking.market] -= cost * booking.passengers / flight.passengers
-    for booking, _ in schedule.journeys():
-        profits[booking.market] += booking.passengers * instance.markets[booking.market].journey_revenue
+    for booking, flights in schedule.journeys():
+        profits[booking.market] += _revenue(instance, booking, flights[0])
     return dict(profits)
+
+
+def _revenue(instance: Instance, booking: Booking, first: Flight) -> float:
+    market = instance.markets[booking.market]
+    return booking.passengers * market.journey_revenue_on(instance.travel_day(market, first))
 
 
 def _costs(instance: Instance, schedule: Schedule) -> dict[Flight, float]:

@@ -28,7 +28,7 @@ class Unvalued(NamedTuple):
 
 def unvalued_flights(instance: Instance, given: Sequence[Flight], booked: Sequence[Flight]) -> list[Unvalued]:
     """`given` has the schedule's own loads, and `booked` the same flights with passengers routed at best."""
-    one_way = {(market.day, *market.route) for market in instance.markets if market.one_way}
+    one_way = {(day, *market.route) for market in instance.markets if market.one_way for day in market.days}
     round_trips = _round_trip_markets(instance)
     loads = {flight: own.passengers for own, flight in zip(given, booked, strict=True)}
     on_leg = defaultdict[LegDay, list[Flight]](list)
@@ -67,8 +67,9 @@ def _round_trip_markets(instance: Instance) -> dict[LegDay, list[int]]:
     markets = defaultdict[LegDay, list[int]](list)
     for index, market in enumerate(instance.markets):
         if not market.one_way:
-            markets[market.day, market.origin, market.destination].append(index)
-            markets[market.day, market.destination, market.origin].append(index)
+            for day in market.days:
+                markets[day, market.origin, market.destination].append(index)
+                markets[day, market.destination, market.origin].append(index)
     return markets
 
 
@@ -81,6 +82,6 @@ def _dated_leg(instance: Instance, flight: Flight) -> LegDay:
 def _may_stop_on(instance: Instance, market: Market, flight: Flight) -> bool:
     """Whether the flight joins one end of the market to an airport where its passengers may stop."""
     stops = {flight.origin, flight.destination} - set(market.route)
-    if market.one_way or market.day != flight.day or len(stops) != 1:
+    if market.one_way or flight.day not in market.days or len(stops) != 1:
         return False
     return instance.may_stop(market, stops.pop())

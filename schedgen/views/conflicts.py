@@ -16,7 +16,7 @@ def with_rivals(instance: Instance, schedule: Schedule, conflicts: Sequence[Conf
     for conflict in conflicts:
         market, rivals = limited.get(conflict.subject), list[str]()
         for (tail, day), flights in schedule.rotations().items():
-            near = market and day == market.day and any(flight.origin in market.route for flight in flights)
+            near = market and day in market.days and any(flight.origin in market.route for flight in flights)
             if market and near and instance.leg(*market.route, instance.fleet[tail].type):
                 rivals += [str(instance.markets[booking.market]) for flight in flights for booking in flight.bookings]
         rivals = [name for name in dict.fromkeys(rivals) if name in limited and name != conflict.subject]

@@ -7,10 +7,10 @@ from functools import partial
 from typing import NamedTuple
 
 from schedgen.domain.airport import Airport
-from schedgen.domain.clock import DAY, WEEKDAYS
+from schedgen.domain.clock import DAY, EVERY_DAY, WEEKDAYS
 from schedgen.domain.demand import Market
 from schedgen.domain.season import Season
-from schedgen.formats.cells.dates import DateOrder, date_order, date_readings, parse_date, parse_weekday
+from schedgen.formats.cells.dates import DateOrder, date_order, date_readings, parse_date, parse_days, parse_weekday
 from schedgen.formats.cells.grid import Cell
 from schedgen.formats.cells.names import Names
 from schedgen.formats.cells.periods import read_hours
@@ -20,12 +20,13 @@ MOST_PASSENGERS = 20_000
 DEMAND = Layout(
     "demand",
     ("day", "origin", "destination", "passengers", "revenue"),
-    ("contracted", "max_spill", "penalty", "nights", "one_way", "earliest", "latest"),
-    numeric=("passengers", "revenue", "contracted", "max_spill", "penalty", "nights"),
+    ("contracted", "max_spill", "penalty", "nights", "one_way", "earliest", "latest", "other_days", "shift_cost"),
+    numeric=("passengers", "revenue", "contracted", "max_spill", "penalty", "nights", "shift_cost"),
     aliases={"date": "day", "stay": "nights", "length_of_stay": "nights"},
     clocks=("earliest", "latest"),
 )
 USUAL_NIGHTS, MOST_NIGHTS = 7, 366
+NO_DAYS, ANY_DAY = ("none", "no", "fixed"), ("any", "any day")
 
 
 class Listing(NamedTuple):
@@ -64,8 +65,9 @@ def read_demand(
                 f"{table.name}: {date} is outside the week of {week_of}; it is planned as that week's {date:%A}"
             )
         origin = codes.read(row, "origin")
+        weekday = day.weekday() if isinstance(day, dt.date) else day or 0
         market = Market(
-            day=day.weekday() if isinstance(day, dt.date) else day or 0,
+            day=weekday,
             origin=origin or "",
             destination=codes.read(row, "destination") or "",
             passengers=row.count("passengers", 0, MOST_PASSENGERS) or 0,
@@ -75,15 +77,18 @@ def read_demand(
             penalty=row.amount("penalty"),
             one_way=row.read("one_way", parse_switch) or False,
             window=_read_window(row, airports[origin].timezone if origin else None, week_of),
+            other_days=(row.read("other_days", _parse_other_days) or frozenset()) - {weekday},
+            shift_cost=row.amount("shift_cost") or 0.0,
         )
         _check_ends(row, market, homes)
         if market.contracted > market.passengers:
             row.fault("contracted", f"{market.contracted} is more than the passengers, which include the contracted")
         nights, date = row.count("nights", 1, MOST_NIGHTS) or USUAL_NIGHTS, date if is_dated else None
         listings.append(Listing(market, date, nights, row.place))
-        rows_of_route[date or WEEKDAYS[market.day], *market.route, (nights, market.one_way, market.window)].append(
-            str(row.number)
-        )
+        terms = nights, market.one_way, market.window, market.other_days
+        rows_of_route[date or WEEKDAYS[market.day], *market.route, terms].append(str(row.number))
+    if "shift_cost" in table.columns and "other_days" not in table.columns:
+        table.findings.notes.append(f"{table.name}: shift_cost is not used, since there is no column other_days")
     for (when, origin, destination, _), numbers in rows_of_route.items():
         if len(numbers) > 1:
             table.findings.notes.append(
@@ -111,6 +116,13 @@ def _read_window(row: Row, zone: str | None, week_of: dt.date) -> tuple[int, int
     first = (earliest or 0) % DAY
     last = DAY - 1 if latest is None else min(latest, DAY - 1)
     return None if (first, last) == (0, DAY - 1) else (first, last)
+
+
+def _parse_other_days(cell: Cell) -> frozenset[int]:
+    word = str(cell).casefold()
+    if word in NO_DAYS or not word.strip("0.-_ "):
+        return frozenset()
+    return EVERY_DAY if word in ANY_DAY else parse_days(cell)
 
 
 def _parse_day(cell: Cell, order: DateOrder | None) -> dt.date | int:

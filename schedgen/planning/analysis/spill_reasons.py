@@ -24,6 +24,8 @@ NOT_WORTH_IT = "not worth its cost"
 NO_SLOT = "no slot free"
 NO_TIME = "no time left in the day"
 NO_AIRCRAFT = "no aircraft free"
+NEAREST_FIRST = NO_SLOT, NO_TIME, NOT_WORTH_IT, NO_AIRCRAFT, OUT_OF_REACH
+"""The obstacles, by how near each is to being overcome."""
 DETOURS = 3
 """The airports nearest to a market's home through which an aircraft from another base may come empty."""
 
@@ -36,13 +38,13 @@ class Reasons(NamedTuple):
 
 
 def explain_spill(request: Request, schedule: Schedule, carried: Sequence[int]) -> Reasons:
-    """Ask of each market what one more round trip for its spill would take."""
+    """Ask of each market what one more round trip for its spill would take, on the best of its days."""
     instance = request.instance
     assignment = find_base_assignment(instance)
     served = {(flight.day, flight.origin, flight.destination) for flight in schedule.flights}
-    reasons: dict[int, str] = {}
-    warnings = []
-    for day in sorted({market.day for market in instance.markets}):
+    found = defaultdict[int, list[str]](list)
+    obstacles: dict[int, str] = {}
+    for day in sorted({day for market in instance.markets for day in market.days}):
         network = Network(request, day)
         groups = possible_groups(instance, day, assignment)
         wanted = routes_of(request, [day])
@@ -57,9 +59,11 @@ def explain_spill(request: Request, schedule: Schedule, carried: Sequence[int]) 
                         reason = NO_AIRCRAFT
                     elif _only_with_a_stop(request, route, groups):
                         reason = NOT_WORTH_IT
-                    else:
-                        warnings.append(f"{market} is left out: {_obstacle(network, market, groups)}")
-                reasons[index] = reason
+                    elif day == market.day:
+                        obstacles[index] = f"{market} is left out: {_obstacle(network, market, groups)}"
+                found[index].append(reason)
+    reasons = {index: min(own, key=NEAREST_FIRST.index) for index, own in found.items()}
+    warnings = (text for index, text in obstacles.items() if reasons[index] == OUT_OF_REACH)
     return Reasons(reasons, list(dict.fromkeys(warnings)))
 
 
@@ -148,10 +152,7 @@ class _ExtraTrips:
                     found.add(NO_SLOT if has_slots and income > extra_costs[route] else NOT_WORTH_IT)
                 elif len(path) > 1 and (home in path or abroad in path):
                     found.add(NO_TIME)
-        for reason in NO_SLOT, NO_TIME, NOT_WORTH_IT, NO_AIRCRAFT:
-            if reason in found:
-                return reason
-        return NOT_WORTH_IT if is_reached else OUT_OF_REACH
+        return min(found, key=NEAREST_FIRST.index, default=NOT_WORTH_IT if is_reached else OUT_OF_REACH)
 
     def _approaches_to(self, route: Route, wanted: Sequence[Route]) -> list[_Approach]:
         """By a W pattern through the route's airport abroad; with empty legs, also nested in a trip to a nearer one."""

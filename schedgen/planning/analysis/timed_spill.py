@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,15 @@ from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.planning.analysis.spare_slots import SpareSlots
-from schedgen.planning.analysis.spill_reasons import NO_AIRCRAFT, NO_SLOT, NOT_WORTH_IT, OUT_OF_REACH, Reasons, no_leg
+from schedgen.planning.analysis.spill_reasons import (
+    NEAREST_FIRST,
+    NO_AIRCRAFT,
+    NO_SLOT,
+    NOT_WORTH_IT,
+    OUT_OF_REACH,
+    Reasons,
+    no_leg,
+)
 from schedgen.planning.data.arrays import Floats
 from schedgen.planning.data.demand import fares_of
 from schedgen.planning.data.request import Request
@@ -27,19 +36,21 @@ def explain_timed_spill(request: Request, schedule: Schedule, carried: Sequence[
     fleet = list(dict.fromkeys(aircraft.terms for aircraft in instance.fleet.values()))
     spare = SpareSlots(instance, schedule)
     for number, worths in spilled.items():
-        market = instance.markets[number]
-        types = {aircraft.type for aircraft in fleet if _can_serve(instance, aircraft, market)}
-        if not types and not carried[number]:
-            reasons.spill[number] = OUT_OF_REACH
+        market, found = instance.markets[number], []
+        for day in market.days:
+            that_day = replace(market.on_own_day(), day=day)
+            types = {aircraft.type for aircraft in fleet if _can_serve(instance, aircraft, that_day)}
+            back = [
+                spilled[other]
+                for other in one_way[market.destination, market.origin]
+                if market.one_way and any((own - day + 1) % 7 <= 2 for own in instance.markets[other].days)
+            ]
+            less_shift = worths - (market.revenue - market.revenue_on(day))
+            gains = {name: _gain(instance, market, name, less_shift, back) for name in types}
+            found.append(_reason(instance, that_day, gains, spare) if types or carried[number] else OUT_OF_REACH)
+        reasons.spill[number] = min(found, key=NEAREST_FIRST.index)
+        if reasons.spill[number] == OUT_OF_REACH:
             reasons.warnings.append(f"{market} is left out: {_obstacle(instance, market, fleet)}")
-            continue
-        back = [
-            spilled[other]
-            for other in one_way[market.destination, market.origin]
-            if market.one_way and (instance.markets[other].day - market.day + 1) % 7 <= 2
-        ]
-        gains = {name: _gain(instance, market, name, worths, back) for name in types}
-        reasons.spill[number] = _reason(instance, market, gains, spare)
     return reasons._replace(warnings=list(dict.fromkeys(reasons.warnings)))
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
@@ -17,7 +17,11 @@ from schedgen.planning.data.request import Request
 
 
 class Fare(NamedTuple):
-    """Passengers of one market who are all worth the same. `market` is its position in the instance."""
+    """Passengers of one market who are all worth the same. `market` is its position in the instance.
+
+    A market with a choice of days has its fares on the route of each of those days. The *copies* of a fare are the same
+    people, so they are carried once at most.
+    """
 
     market: int
     passengers: int
@@ -25,6 +29,10 @@ class Fare(NamedTuple):
     penalty: float = 0.0
     """For each one spilled. It includes the big-M penalty if they are `required`."""
     required: bool = False
+    segment: int | None = None
+    """If it has copies: which of its market's fares they are."""
+    is_shifted: bool = False
+    """Whether it is a copy on one of the other days. Its spill is counted, and paid for, on its own day."""
 
     @property
     def worth(self) -> float:
@@ -74,13 +82,23 @@ class Route:
 
     @cached_property
     def demand(self) -> int:
-        """Passengers of all its markets."""
+        """Passengers of all markets that will travel on it."""
         return sum(fare.passengers for fare in self.fares)
+
+    @cached_property
+    def own_fares(self) -> tuple[Fare, ...]:
+        """Those of the markets whose own day it is."""
+        return tuple(fare for fare in self.fares if not fare.is_shifted)
+
+    @cached_property
+    def is_shared(self) -> bool:
+        """Whether some of its passengers may take another day's route."""
+        return any(fare.segment is not None for fare in self.fares)
 
     @cached_property
     def forfeit(self) -> float:
         """The penalties if nobody is carried."""
-        return sum(fare.passengers * fare.penalty for fare in self.fares)
+        return sum(fare.passengers * fare.penalty for fare in self.own_fares)
 
     @cached_property
     def worths(self) -> Floats:
@@ -111,11 +129,31 @@ def routes_of(request: Request, days: Collection[int], spill_price: float = 0.0)
     """The routes with passengers on those days. `spill_price` is a further penalty for every passenger."""
     fares = defaultdict[Route, list[Fare]](list)
     for index, market in enumerate(request.instance.markets):
-        if market.day in days and market.passengers:
-            route = Route(market.day, *market.route, (), market.one_way, market.window)
-            fares[route] += fares_of(request, index, market, spill_price)
+        for day in market.days:
+            if day in days and market.passengers:
+                route = Route(day, *market.route, (), market.one_way, market.window)
+                fares[route] += _fares_on(day, market, fares_of(request, index, market, spill_price))
     in_order = sorted(fares, key=lambda route: (route.day, route.home, route.abroad))
     return [replace(route, fares=tuple(sorted(fares[route], key=lambda fare: -fare.worth))) for route in in_order]
+
+
+def _fares_on(day: int, market: Market, fares: Iterable[Fare]) -> Iterable[Fare]:
+    if not market.is_flexible:
+        return fares
+    revenue, is_shifted = market.revenue_on(day), day != market.day
+    return [fare._replace(revenue=revenue, segment=n, is_shifted=is_shifted) for n, fare in enumerate(fares)]
+
+
+def clusters_of(routes: Sequence[Route]) -> list[list[int]]:
+    """The routes that share passengers, directly or through others. Any other route is a cluster by itself."""
+    cluster_of = {number: frozenset([number]) for number in range(len(routes))}
+    first_route: dict[int, int] = {}
+    for number, route in enumerate(routes):
+        for fare in route.fares:
+            if fare.segment is not None:
+                joined = cluster_of[number] | cluster_of[first_route.setdefault(fare.market, number)]
+                cluster_of |= dict.fromkeys(joined, joined)
+    return [sorted(cluster) for cluster in dict.fromkeys(cluster_of.values())]
 
 
 def stopovers(request: Request, route: Route) -> list[str]:

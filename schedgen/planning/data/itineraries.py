@@ -102,10 +102,10 @@ class Travel:
         return [itinerary for itinerary in self.itineraries if cabins.issuperset(itinerary.cabins)]
 
     def linked(self, services: Collection[int]) -> set[int]:
-        """With only those services, the routes that are not just filled by their own direct flights."""
+        """With only those services, the routes that are not just filled by their own direct flights, day by day."""
         owner = {cabin: route for route in range(len(self.routes)) for cabin in self.cabins_of[route]}
         shared = {cabin for service in services if service >= len(self.routes) for cabin in self.cabins_of[service]}
-        linked = set()
+        linked = {number for number, route in enumerate(self.routes) if route.is_shared}
         itineraries = self.usable(services) if self.level > Level.DIRECT else []
         for itinerary in itineraries:
             if any(owner.get(cabin) != itinerary.route for cabin in itinerary.cabins):

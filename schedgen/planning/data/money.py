@@ -64,7 +64,7 @@ def in_units(instance: Instance, unit: float) -> Instance:
 
 def _market(market: Market, unit: float) -> Market:
     penalty = None if market.penalty is None else market.penalty / unit
-    return replace(market, revenue=market.revenue / unit, penalty=penalty)
+    return replace(market, revenue=market.revenue / unit, penalty=penalty, shift_cost=market.shift_cost / unit)
 
 
 def _aircraft(aircraft: Aircraft, unit: float) -> Aircraft:

@@ -54,7 +54,7 @@ class Request:
         has_free_base = any(aircraft.base is None for aircraft in instance.fleet.values())
         if self.is_timed or (instance.settings.reposition and has_free_base):
             return tuple(range(7))
-        wanted = {market.day for market in instance.markets} | {pin.day for pin in self.pins}
+        wanted = {day for market in instance.markets for day in market.days} | {pin.day for pin in self.pins}
         return tuple(sorted(wanted | {day for day, *_ in self.kept}))
 
     def legs(self, type_name: str) -> tuple[Ints, Floats]:
@@ -75,6 +75,7 @@ class Request:
         """No plan that meets the hard limits has a lower value."""
         steps = self.instance.settings.spill_penalty
         penalties = sum(m.contracted * max(m.revenue, m.penalty or 0) * steps[-1] for m in self.instance.markets)
+        penalties += sum(m.passengers * max(m.shift_cost - m.revenue, 0) for m in self.instance.markets)
         flying = sum(len(aircraft.days & set(self.days)) for aircraft in self.instance.fleet.values())
         return -(penalties + flying * self._dearest_day + self.change_price * self.kept.total())
 

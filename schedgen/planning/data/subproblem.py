@@ -6,6 +6,7 @@ from schedgen.domain.instance import Instance
 from schedgen.planning.data.base_assignment import BaseAssignment
 from schedgen.planning.data.fleet_groups import Group
 from schedgen.planning.data.itineraries import Level
+from schedgen.planning.data.request import Request
 
 
 class Subproblem(NamedTuple):
@@ -17,6 +18,15 @@ class Subproblem(NamedTuple):
     assignment: BaseAssignment | None = None
     max_spill: int | None = None
     spill_price: float = 0.0
+
+
+def blocks_of(request: Request) -> list[tuple[int, ...]]:
+    """The days that must be searched together, since a market may fly on either. Most are a block by themselves."""
+    blocks = [{day} for day in request.days]
+    for tied in {market.days for market in request.instance.markets}:
+        joined = set(tied).union(*(block for block in blocks if not block.isdisjoint(tied)))
+        blocks = [*(block for block in blocks if block.isdisjoint(tied)), joined]
+    return sorted(tuple(sorted(block)) for block in blocks)
 
 
 def levels_of(instance: Instance) -> tuple[Level, ...]:

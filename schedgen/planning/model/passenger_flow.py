@@ -1,12 +1,12 @@
 """Passengers in a SCIP model: how many take each itinerary, and how many are spilled."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from pyscipopt import quicksum
 
-from schedgen.planning.data.demand import Itinerary, Route
+from schedgen.planning.data.demand import Fare, Itinerary, Route
 
 Seats: TypeAlias = Mapping[int, Mapping[float, Any]]
 """By cabin, and by the cost of a passenger on two flights: a number of seats, or an expression for it."""
@@ -25,7 +25,11 @@ class Objective(NamedTuple):
 
 
 class PassengerFlow:
-    """Adds to the objective the routes' penalties and passenger costs, less their revenue."""
+    """Adds to the objective the routes' penalties and passenger costs, less their revenue.
+
+    `spills` has the passengers of each fare whom its route does not carry. Those of a fare with copies may fly on
+    another day, so `left` has, by market and segment, those who fly on none. All copies must be among the routes.
+    """
 
     def __init__(
         self,
@@ -47,7 +51,9 @@ class PassengerFlow:
             number: [model.addVar(vtype=kind, ub=fare.passengers, obj=fare.worth) for fare in route.fares]
             for number, route in routes.items()
         }
-        add_constant(model, -sum(fare.passengers * fare.revenue for route in routes.values() for fare in route.fares))
+        fares = [fare for route in routes.values() for fare in route.fares]
+        add_constant(model, -sum(fare.passengers * (fare.worth if fare.is_shifted else fare.revenue) for fare in fares))
+        self.left = self._add_choice_of_days()
         carried, loads = defaultdict(list), defaultdict[int, dict[int, list[Any]]](dict)
         for way, flow in self.flows.items():
             carried[way.route, way.homeward].append(flow)
@@ -64,7 +70,7 @@ class PassengerFlow:
         """Charge the big-M penalty for each passenger spilled beyond that many in all."""
         if most is not None:
             self._excess = [self._model.addVar(obj=big_m)]
-            spills = quicksum(spill for spills in self.spills.values() for spill in spills)
+            spills = quicksum(spill for _, spill in self._never_flown())
             self._limits = [self._model.addCons(spills - self._excess[0] <= most)]
 
     def spill_price(self) -> float:
@@ -73,14 +79,32 @@ class PassengerFlow:
 
     def objective(self) -> Objective:
         """Those of SCIP's best solution, in a model whose objective has nothing else."""
-        required = (
-            spill
-            for number, route in self._routes.items()
-            for fare, spill in zip(route.fares, self.spills[number], strict=True)
-            if fare.required
-        )
-        spilled = self._total(spill for spills in self.spills.values() for spill in spills)
+        required = (spill for fare, spill in self._never_flown() if fare.required)
+        spilled = self._total(spill for _, spill in self._never_flown())
         return Objective(-self._model.getObjVal(), spilled, self._total((*required, *self._excess)))
+
+    def by_fare(self) -> Iterator[tuple[Fare, Any]]:
+        """Each fare of each route, with its entry in `spills`."""
+        for number, route in self._routes.items():
+            yield from zip(route.fares, self.spills[number], strict=True)
+
+    def _never_flown(self) -> Iterator[tuple[Fare, Any]]:
+        """Each fare once, with its passengers who are spilled on every day."""
+        for fare, spill in self.by_fare():
+            if not fare.is_shifted:
+                yield fare, spill if fare.segment is None else self.left[fare.market, fare.segment]
+
+    def _add_choice_of_days(self) -> dict[tuple[int, int], Any]:
+        """For each fare with copies: sum over its days of (passengers - spill) + left = passengers."""
+        copies = defaultdict[tuple[int, int, int], list[Any]](list)
+        for fare, spill in self.by_fare():
+            if fare.segment is not None:
+                copies[fare.market, fare.segment, fare.passengers].append(spill)
+        left = {}
+        for (market, segment, passengers), spills in copies.items():
+            left[market, segment] = self._model.addVar()
+            self._model.addCons(quicksum(spills) - left[market, segment] == passengers * (len(spills) - 1))
+        return left
 
     def _total(self, variables: Iterable[Any]) -> int:
         return round(sum(float(self._model.getVal(variable)) for variable in variables))

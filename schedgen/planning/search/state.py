@@ -108,7 +108,7 @@ def initial_state(
     """
     request = setup.request
     routes = routes_of(request, subproblem.days, subproblem.spill_price)
-    fares = [fare for route in routes for fare in route.fares]
+    fares = [fare for route in routes for fare in route.own_fares]
     spilled = sum(fare.passengers for fare in fares)
     required = sum(fare.passengers for fare in fares if fare.required)
     beyond_limit = 0 if subproblem.max_spill is None else max(spilled - subproblem.max_spill, 0)

@@ -19,7 +19,7 @@ from schedgen.solver.deadline import Deadline
 from schedgen.solver.scip import Scip
 
 STOP_COST = 1e-5
-"""Only decides ties: nobody makes a stop for nothing."""
+"""Only decides ties: nobody makes a stop, or travels on another day, for nothing."""
 NODES = 2000
 
 
@@ -85,7 +85,7 @@ def book(request: Request, flights: Sequence[Flight], deadline: Deadline) -> lis
         passengers = add_seating(model, request, routes, flights, connects)
         passengers.limit_spill(instance.settings.max_total_spill, request.big_m)
         tie_breakers = [flow for way, flow in passengers.flows.items() if len(way.cabins) > 1]
-        tie_breakers += [spill for spills in passengers.spills.values() for spill in spills]
+        tie_breakers += [spill / 2 if fare.is_shifted else spill for fare, spill in passengers.by_fare()]
         model.setObjective(model.getObjective() + STOP_COST * quicksum(tie_breakers))
         model.setParam("limits/nodes", NODES)
         scip.solve()

@@ -12,7 +12,7 @@ from schedgen.planning.data.base_assignment import BaseAssignment, Deployment, M
 from schedgen.planning.data.fleet_groups import deployed_groups, fixed_groups, possible_groups
 from schedgen.planning.data.itineraries import Level
 from schedgen.planning.data.statistics import Statistics
-from schedgen.planning.data.subproblem import Subproblem, levels_of
+from schedgen.planning.data.subproblem import Subproblem, blocks_of, levels_of
 from schedgen.planning.model.solution import PlannedRotation
 from schedgen.planning.search import stages
 from schedgen.planning.search.state import Setup
@@ -43,6 +43,7 @@ class CoupledWeek:
         self._scheduler, self._progress, self._deadline = scheduler, progress, deadline
         self._instance, self._days = setup.request.instance, setup.request.days
         self._levels, self._max_spill = levels_of(self._instance), self._instance.settings.max_total_spill
+        self._blocks = blocks_of(setup.request)
         self._began = time.monotonic()
         self._plan_rounds: list[Round] = []
         self._relaxation = WeekRelaxation()
@@ -75,6 +76,10 @@ class CoupledWeek:
     def has_large_choice_of_bases(self) -> bool:
         """Whether bases are free in a week that does not fit one tree."""
         return self.is_open() and self._assignment is not None and not self.is_small()
+
+    def can_bound_by_days(self) -> bool:
+        """Whether, beside that, each day can choose its bases with no regard to any other."""
+        return self.has_large_choice_of_bases() and len(self._blocks) == len(self._days)
 
     def can_try_deployments(self) -> bool:
         """Smoothing finds many. With changes of aircraft and little time, the bound needs all that is left."""
@@ -117,7 +122,7 @@ class CoupledWeek:
         levels = (Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT,)
         further = self._relax(self._whole(self._assignment, levels), deadline, WEEK_SEARCH.more_deployments_share)
         relaxation.multipliers = further.multipliers or relaxation.multipliers
-        if self._setup.params.uses("annealing") and self._levels[-1] != Level.CHANGES and self.is_open():
+        if self._setup.params.uses("annealing") and self._levels[-1] != Level.CHANGES and self.can_bound_by_days():
             days, end = self._free_days(levels), deadline.part(WEEK_SEARCH.multipliers_share).end
             arguments = days, self._setup, self._assignment, relaxation.multipliers, end
             balancing = scheduler.start(optimise_multipliers, *arguments)
@@ -228,11 +233,13 @@ class CoupledWeek:
     ) -> Round:
         """With fixed bases, such a round is the relaxation of the limit on spill, and so gives a bound too."""
         subproblems = []
-        for day in self._days:
-            groups = fixed_groups(self._instance, day, self._assignment)
-            if self._assignment and deployment:
-                groups += deployed_groups(self._instance, day, self._assignment, deployment)
-            subproblems.append(Subproblem((day,), tuple(groups), self._levels, spill_price=price))
+        for days in self._blocks:
+            groups = []
+            for day in days:
+                groups += fixed_groups(self._instance, day, self._assignment)
+                if self._assignment and deployment:
+                    groups += deployed_groups(self._instance, day, self._assignment, deployment)
+            subproblems.append(Subproblem(days, tuple(groups), self._levels, spill_price=price))
         offset = None if self._assignment else price * (self._max_spill or 0)
         self._plan_rounds.append(self._progress.open(subproblems, seeds, gives_plans=True, offset=offset))
         return self._plan_rounds[-1]
@@ -248,7 +255,7 @@ COUPLED_STAGES: tuple[Stage[CoupledWeek], ...] = (
     Stage(
         "bound by multipliers",
         CoupledWeek.bound_by_multipliers,
-        CoupledWeek.has_large_choice_of_bases,
+        CoupledWeek.can_bound_by_days,
         WEEK_SEARCH.bound_share,
     ),
     Stage("finish the best plan", CoupledWeek.finish_best_round, CoupledWeek.is_open),

@@ -1,4 +1,4 @@
-"""Plan a week. With fixed bases its days are independent, so they share nothing but the workers and the time."""
+"""Plan a week. With fixed bases its blocks of days are independent: they share only the workers and the time."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from schedgen.domain.schedule import Schedule
 from schedgen.planning.data.base_assignment import find_base_assignment
 from schedgen.planning.data.fleet_groups import fixed_groups
 from schedgen.planning.data.statistics import Statistics
-from schedgen.planning.data.subproblem import Subproblem, levels_of
+from schedgen.planning.data.subproblem import Subproblem, blocks_of, levels_of
 from schedgen.planning.model.passenger_flow import Objective
 from schedgen.planning.model.solution import PlannedRotation, rotations_in
 from schedgen.planning.search.state import Setup
@@ -69,13 +69,14 @@ def plan_week(setup: Setup, deadline: Deadline, report: Callable[[Progress], Non
         search = search_week(setup, search.progress.rotations, deadline, report)
     progress, states = search.progress, search.progress.states
     records = [(state.subproblem.days, state.statistics) for state in states]
+    has_day_bounds = search.independent and all(len(state.subproblem.days) == 1 for state in states)
     return Week(
         schedule=build_schedule(setup.request, find_base_assignment(request.instance), progress.rotations),
         objective=progress.objective,
         bound=progress.bound,
         settled=progress.settled,
         failure=search.failure,
-        day_bounds={state.subproblem.days[0]: state.best.bound for state in states if search.independent},
+        day_bounds={state.subproblem.days[0]: state.best.bound for state in states if has_day_bounds},
         records=records + [((), record) for record in search.records],
         timed_out=deadline.passed,
         covers=_covers(request.instance),
@@ -117,16 +118,19 @@ def search_week(
     """One search, from those rotations."""
     request, instance = setup.request, setup.request.instance
     assignment, max_spill = find_base_assignment(instance), instance.settings.max_total_spill
-    independent = assignment is None and (max_spill is None or len(request.days) == 1)
+    blocks = blocks_of(request)
+    independent = assignment is None and (max_spill is None or len(blocks) == 1)
     progress, failure = WeekProgress(setup, assignment, report), None
-    with Workers(min(workers_for(setup), len(request.days)), deadline.stop, progress.update) as workers:
+    with Workers(min(workers_for(setup), len(blocks)), deadline.stop, progress.update) as workers:
         scheduler = Scheduler(progress, workers, deadline)
         coupled = CoupledWeek(setup, assignment, seeds, scheduler, progress, deadline)
         try:
             if independent:
-                groups = {day: tuple(fixed_groups(instance, day, None)) for day in request.days}
-                days = [Subproblem((day,), own, levels_of(instance), None, max_spill) for day, own in groups.items()]
-                scheduler.run(progress.open(days, seeds, gives_plans=True, offset=0.0), deadline)
+                subproblems = []
+                for days in blocks:
+                    groups = tuple(group for day in days for group in fixed_groups(instance, day, None))
+                    subproblems.append(Subproblem(days, groups, levels_of(instance), None, max_spill))
+                scheduler.run(progress.open(subproblems, seeds, gives_plans=True, offset=0.0), deadline)
             else:
                 first, *others = COUPLED_STAGES
                 run_stage(first, coupled, deadline)  # even with no time, so that the week has a plan

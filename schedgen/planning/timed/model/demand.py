@@ -2,7 +2,9 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +12,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from schedgen.planning.data.arrays import Floats, Ints, Mask
-from schedgen.planning.data.demand import Itinerary
+from schedgen.planning.data.demand import Fare, Itinerary, Route, clusters_of
 from schedgen.planning.data.request import Request
 from schedgen.planning.model.passenger_flow import Objective, PassengerFlow
 from schedgen.planning.timed.model.cabins import Cabins
@@ -19,7 +21,10 @@ from schedgen.solver.scip import Scip
 
 
 class SeatValues:
-    """A supply has a row for each cabin and a column for each type. Routes that share no cabin are valued apart."""
+    """A supply has a row for each cabin and a column for each type. Routes that share nothing are valued apart.
+
+    A market with a choice of days has its fares on the route of each of them, and is carried once at most.
+    """
 
     def __init__(self, request: Request, cabins: Cabins) -> None:
         types = request.instance.types.values()
@@ -30,6 +35,8 @@ class SeatValues:
         self.ways_of: list[list[Itinerary]] = [[] for _ in self.routes]
         for way in cabins.itineraries():
             self.ways_of[way.route].append(way)
+        self.clusters = [cluster for cluster in clusters_of(self.routes) if len(cluster) > 1]
+        """Each has the routes of several days that share passengers."""
         self._route_part, self._cabin_part = self._parts()
         self._is_alone = np.bincount(self._route_part)[self._route_part] == 1
         self._values: dict[tuple[object, ...], Objective] = {}
@@ -67,6 +74,38 @@ class SeatValues:
         passengers.limit_spill(self._max_spill, self._big_m)
         return passengers
 
+    def apportioned(self, supply: Ints, waiting_on: Callable[[Sequence[int]], Collection[int]] = set) -> list[Route]:
+        """The routes, each without the passengers whom the supply carries on another day.
+
+        Those whom it spills wait on all their days. `waiting_on` may pick fewer of a fare's routes for them. With
+        one, no two routes share a passenger, so their own earnings add up to no more than any supply's true value.
+        """
+        routes = list(self.routes)
+        in_clusters = np.isin(np.arange(len(routes)), [number for cluster in self.clusters for number in cluster])
+        numbers = np.flatnonzero(np.isin(self._route_part, self._route_part[in_clusters])).tolist()
+        if not numbers:
+            return routes
+        flying = defaultdict[tuple[int, int | None], dict[int, int]](dict)  # by fare, then by route
+        with Scip(Deadline(math.inf)) as scip:
+            spills = self.add_to(scip.model, numbers, supply, {}).spills
+            scip.solve_to_optimum()
+            for number in numbers:
+                for fare, spill in zip(routes[number].fares, spills[number], strict=True):
+                    if fare.segment is not None:
+                        flying[fare.market, fare.segment][number] = fare.passengers - round(scip.model.getVal(spill))
+        waiting = {key: waiting_on(list(by_route)) for key, by_route in flying.items()}
+
+        def share(fare: Fare, number: int) -> Fare:
+            if fare.segment is None:
+                return fare
+            by_route = flying[fare.market, fare.segment]
+            spilled = fare.passengers - sum(by_route.values()) if number in waiting[fare.market, fare.segment] else 0
+            return fare._replace(passengers=max(by_route[number] + spilled, 0))
+
+        for number in numbers:
+            routes[number] = replace(routes[number], fares=tuple(share(fare, number) for fare in routes[number].fares))
+        return routes
+
     def gains(self, supply: Ints, *, share: float) -> Floats:
         """By cabin and type, about what one more flight would add. A direction gets that share of a round trip.
 
@@ -74,9 +113,10 @@ class SeatValues:
         """
         gains, seated = np.zeros(supply.shape), (supply @ self.seats).tolist()
         bonus = 0.0 if self._max_spill is None else self._big_m
+        routes = self.apportioned(supply)
         for cabin, users in enumerate(self.users):
             for number, homeward in users:
-                route = self.routes[number]
+                route = routes[number]
                 carried = sum(seated[way.cabins[0]] for way in self.ways_of[number] if way.homeward == homeward)
                 if carried < route.demand:
                     after = np.minimum(carried + self.seats, route.demand)
@@ -103,10 +143,11 @@ class SeatValues:
         return self._values[key]
 
     def _parts(self) -> tuple[Ints, Ints]:
-        """The connected parts of the graph of routes and cabins."""
+        """The connected parts of the graph of routes and cabins, in which a cluster's routes are joined too."""
         count = len(self.routes)
-        edges = np.array([(way.route, count + way.cabins[0]) for ways in self.ways_of for way in ways], dtype=int)
-        edges, size = edges.reshape(-1, 2), count + len(self.users)
+        pairs = [(way.route, count + way.cabins[0]) for ways in self.ways_of for way in ways]
+        pairs += [pair for cluster in self.clusters for pair in pairwise(cluster)]
+        edges, size = np.array(pairs, dtype=int).reshape(-1, 2), count + len(self.users)
         graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(size, size))
         parts = connected_components(graph, directed=False)[1]
         return parts[:count], parts[count:]

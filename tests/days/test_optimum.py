@@ -1,0 +1,40 @@
+"""Weeks with a choice of days, against brute force and HiGHS."""
+
+from dataclasses import replace
+
+import pytest
+
+import schedgen
+from tests.days.cases import brute_force, flexible_timed_week, flexible_week, highs_optimum, timed_brute_force
+from tests.timed.cases import days_later
+
+
+def best_value(instance, **options):
+    result = schedgen.solve(instance, workers=1, **options)
+    assert result.status == "optimal"
+    flown = result.passengers.groupby(["market", "day", "direction"]).passengers.sum()
+    for (market, day, direction), count in flown.items():
+        assert direction == "one_way" or flown[market, day, "out"] == count == flown[market, day, "back"]
+    return result.summary["value"]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_daily_rotations_have_the_optimum_of_brute_force(seed):
+    instance = flexible_week(seed)
+    assert best_value(instance) == pytest.approx(brute_force(instance))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_longer_week_has_the_optimum_of_highs(seed):
+    instance = flexible_week(seed, aircraft=3, days=4)
+    assert best_value(instance) == pytest.approx(highs_optimum(instance))
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 6])
+def test_timed_flights_have_the_optimum_of_brute_force_also_over_the_end_of_the_week(seed, monkeypatch):
+    instance = flexible_timed_week(seed)
+    best = timed_brute_force(instance, monkeypatch)
+    assert best_value(instance) == pytest.approx(best)
+    later = days_later(instance, 4)
+    markets = tuple(replace(m, other_days=frozenset((day + 4) % 7 for day in m.other_days)) for m in later.markets)
+    assert best_value(replace(later, markets=markets)) == pytest.approx(best)
