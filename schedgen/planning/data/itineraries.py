@@ -117,7 +117,7 @@ class Travel:
 def build_travel(request: Request, days: Collection[int], routes: Sequence[Route], level: Level) -> Travel:
     """All trips of those days, and the itineraries of that level."""
     numbers = {(route.day, route.home, route.abroad): number for number, route in enumerate(routes)}
-    trips = [trip for day in days for trip in _trips(request, day, numbers, level)]
+    trips = [trip for day in days for trip in trips_of(request, day, numbers, level)]
     services = {AircraftTrip(*key): number for key, number in numbers.items()}
     if level < Level.CHANGES:
         served = [trip for trip in trips if any(key in numbers for key, _ in trip.markets)]
@@ -151,9 +151,10 @@ def _parts(trip: AircraftTrip) -> list[AircraftTrip]:
     return [AircraftTrip(trip.day, trip.home, trip.stop_back), AircraftTrip(trip.day, trip.stop_back, trip.abroad)]
 
 
-def _trips(
+def trips_of(
     request: Request, day: int, wanted: Collection[tuple[int, str, str]], level: Level
 ) -> Iterator[AircraftTrip]:
+    """A day's trips on that level. `wanted` has the day, home and resort of each route."""
     instance, empty_legs = request.instance, request.instance.settings.empty_legs
     homes = sorted(code for code, airport in instance.airports.items() if airport.is_home)
     pinned = {frozenset((pin.origin, pin.destination)) for pin in request.pins if pin.day == day}

@@ -78,7 +78,7 @@ class Annealing:
 def anneal(lagrangian: LagrangianBound, start: Plan, run: AnnealingRun, context: Context) -> Plan:
     """A plan of a separable problem, after one annealing run. It is the start unless it is better."""
     problem = lagrangian.problem
-    unit = run.temperature_scale * unit_of(problem)
+    unit = run.temperature_scale * unit_of(problem.routes, problem.offers)
     context.statistics.annealing_runs += 1
     random = context.random.fresh("annealing")
 

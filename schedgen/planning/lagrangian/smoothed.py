@@ -8,16 +8,18 @@ balances them is about T * log(demand / supply) / 2. All prices take such a step
 A step takes time in proportion to the problem, where an LP takes more than the square.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from schedgen.planning.data.arrays import Floats
+from schedgen.planning.data.demand import Route
 from schedgen.planning.lagrangian.fleet_choice import FleetSubproblem
+from schedgen.planning.lagrangian.path_choice import PathChoice
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem, route_knapsacks
-from schedgen.planning.model.problem import Problem
+from schedgen.planning.model.problem import Offer, Problem
 from schedgen.planning.tuning.smoothing import SMOOTHING
 from schedgen.solver.deadline import Deadline
 
@@ -32,7 +34,12 @@ class SmoothedDual:
     """
 
     def __init__(
-        self, routes: RouteKnapsacks, fleet: FleetSubproblem, aircraft: Floats, unit: float, deadline: Deadline
+        self,
+        routes: RouteKnapsacks,
+        fleet: FleetSubproblem | PathChoice,
+        aircraft: Floats,
+        unit: float,
+        deadline: Deadline,
     ) -> None:
         self._routes = routes
         self._fleet = fleet
@@ -41,6 +48,7 @@ class SmoothedDual:
         self.allocation: FleetAllocation = lambda worth, _: (float(worth @ aircraft), aircraft)
         self.prices: Floats = SMOOTHING.first_price * np.minimum(routes.earned_alone(), SMOOTHING.dearest_start * unit)
         self.value = np.inf
+        self.rate = SMOOTHING.rate
         self._speed = np.zeros(len(self.prices))
         # Views of what the two halves leave behind. The last entry of `supplied` is padding.
         self._demanded = np.asarray(routes.demanded)
@@ -88,7 +96,7 @@ class SmoothedDual:
             self._routes.choose(padded, temperature)
             self._fleet.choose(padded, temperature)
             self._fleet.supply(self.allocation(self._worth, temperature)[1])
-            speed = next_speed(self._speed, self._demanded, self._supplied)
+            speed = next_speed(self._speed, self._demanded, self._supplied, self.rate)
             moved = (self.prices + temperature * speed).clip(lowest, highest)
             self._speed = (moved - self.prices) / temperature
             self.prices[:] = moved
@@ -100,13 +108,13 @@ class SmoothedDual:
         return float(unmatched / (self._demanded.sum() + self._supplied.sum() + 1))
 
 
-def next_speed(speed: Floats, demanded: Floats, supplied: Floats) -> Floats:
+def next_speed(speed: Floats, demanded: Floats, supplied: Floats, rate: float = SMOOTHING.rate) -> Floats:
     """Each price's next step, in temperatures: momentum * the last step + rate * log(demand / supply)."""
     ratio = (demanded + SMOOTHING.trace) / (supplied + SMOOTHING.trace)
     excess = np.log(ratio).clip(-SMOOTHING.steepest, SMOOTHING.steepest)
     has_overshot = speed * excess < 0
     momentum = np.where(has_overshot, SMOOTHING.brake * SMOOTHING.momentum, SMOOTHING.momentum)
-    following: Floats = momentum * speed + SMOOTHING.rate * excess
+    following: Floats = momentum * speed + rate * excess
     return following
 
 
@@ -114,17 +122,18 @@ def smoothed_dual(problem: Problem, deadline: Deadline, prices: Floats | None = 
     """For a separable problem, from those prices if any are given."""
     rotations = problem.rotations
     fleet = fleet_subproblem(rotations.group, problem.offered, rotations.cost, len(problem.groups), len(problem.offers))
-    dual = SmoothedDual(route_knapsacks(problem), fleet, problem.aircraft.astype(float), unit_of(problem), deadline)
+    unit = unit_of(problem.routes, problem.offers)
+    dual = SmoothedDual(route_knapsacks(problem), fleet, problem.aircraft.astype(float), unit, deadline)
     if prices is not None:
         dual.prices = prices.copy()
     return dual
 
 
-def unit_of(problem: Problem) -> float:
+def unit_of(routes: Sequence[Route], offers: Sequence[Offer]) -> float:
     """What a usual route's largest offer earns. Temperatures are parts of it, so that they suit any currency."""
-    earned = []
-    for route, offers in zip(problem.routes, problem.offers_of, strict=False):
-        if offers:
-            largest = problem.offers[offers.start]
-            earned.append(route.earnings(largest.passenger_cost)[min(largest.seats, route.demand)])
+    largest = {offer.service: offer for offer in reversed(offers) if offer.service < len(routes)}
+    earned = [
+        routes[route].earnings(offer.passenger_cost)[min(offer.seats, routes[route].demand)]
+        for route, offer in largest.items()
+    ]
     return float(np.median(earned)) + 1 if earned else 1.0

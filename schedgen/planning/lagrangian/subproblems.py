@@ -1,24 +1,32 @@
 """The two halves into which a problem falls at given prices, as the arrays that their compiled loops work on."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats, Ints
+from schedgen.planning.data.demand import Route
 from schedgen.planning.lagrangian.fleet_choice import FleetSubproblem
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
-from schedgen.planning.model.problem import Problem
+from schedgen.planning.model.problem import Offer, Problem
 
 
 def route_knapsacks(problem: Problem) -> RouteKnapsacks:
     """One for each service. A via service is no route's own, and gets no passengers."""
-    demand = np.zeros(len(problem.offers_of), dtype=int)
-    demand[: len(problem.routes)] = [route.demand for route in problem.routes]
-    first_offer = np.cumsum([0, *map(len, problem.offers_of)])
-    seats = np.array([offer.seats for offer in problem.offers], dtype=int)
-    costs, cost_class = np.unique([offer.passenger_cost for offer in problem.offers], return_inverse=True)
+    return knapsacks_for(problem.routes, problem.offers, len(problem.offers_of))
+
+
+def knapsacks_for(routes: Sequence[Route], offers: Sequence[Offer], services: int) -> RouteKnapsacks:
+    """The offers are in order of service, and the first services are the routes."""
+    demand = np.zeros(services, dtype=int)
+    demand[: len(routes)] = [route.demand for route in routes]
+    first_offer = np.searchsorted([offer.service for offer in offers], np.arange(services + 1))
+    seats = np.array([offer.seats for offer in offers], dtype=int)
+    costs, cost_class = np.unique([offer.passenger_cost for offer in offers], return_inverse=True)
     knapsacks = RouteKnapsacks(first_offer, demand, seats, cost_class)
 
     earnings, seated = np.asarray(knapsacks.earnings), np.asarray(knapsacks.seated)
-    for number, route in enumerate(problem.routes):
+    for number, route in enumerate(routes):
         nodes = slice(knapsacks.first_node[number], knapsacks.first_node[number + 1])
         for own_class in set(cost_class[first_offer[number] : first_offer[number + 1]].tolist()):
             earnings[own_class, nodes] = route.earnings(float(costs[own_class]))[seated[nodes]]

@@ -12,6 +12,7 @@ from schedgen.planning.data.itineraries import Level
 from schedgen.planning.heuristics.annealing import Annealing, AnnealingState, anneals
 from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import LagrangianBound
+from schedgen.planning.lagrangian.leg_bound import leg_bound
 from schedgen.planning.model.problem import Problem
 from schedgen.planning.model.solution import find_plan, planned_rotations
 from schedgen.planning.search.column_generation import Listener
@@ -68,6 +69,11 @@ class SubproblemSearch:
         best = self.incumbent(level, deadline)
         if annealing := self._annealing(level, best, deadline):
             annealing.run(runs)
+
+    def bound_by_legs(self, deadline: Deadline) -> None:
+        """A first bound that holds for every level."""
+        with self.state.statistics.timing("legs"):
+            self._proved(self.levels[-1], leg_bound(self.state.subproblem, self._context(deadline)))
 
     def root(self, level: Level, deadline: Deadline) -> tuple[Incumbent, LagrangianBound]:
         """Solve a level's root, unless that has been done."""

@@ -5,11 +5,13 @@ A subproblem with via flights has several levels. A stage works on the narrowest
 
 import math
 import time
+from dataclasses import replace
 from typing import TypeAlias
 
 from schedgen.planning.data.itineraries import Level
+from schedgen.planning.lagrangian.leg_bound import bounds_by_legs
 from schedgen.planning.search.levels import SubproblemSearch
-from schedgen.planning.search.state import SubproblemState
+from schedgen.planning.search.state import IncumbentAndBound, SubproblemState
 from schedgen.planning.tuning.annealing import ANNEALING
 from schedgen.planning.tuning.day import ROOT, TREE
 from schedgen.solver.deadline import Deadline
@@ -33,14 +35,25 @@ def _has_wider_level(search: SubproblemSearch) -> bool:
     return len(search.levels) > 1
 
 
+def _is_on_trial(state: SubproblemState) -> bool:
+    """Whether its bases are one deployment of many, so that its bound says nothing of the week."""
+    return not state.subproblem.assignment and any(group.subfleet is not None for group in state.subproblem.groups)
+
+
+def _needs_first_bound(search: SubproblemSearch) -> bool:
+    """The widest level's root may be a long way off."""
+    state = search.state
+    is_large = bounds_by_legs(state.setup.request, state.setup.params)
+    return is_large and _has_wider_level(search) and not _is_on_trial(state)
+
+
 def _proof_is_far_off(search: SubproblemSearch) -> bool:
     """With via flights, with bases that are only on trial, or with very many rotations."""
     state = search.state
     if state.trusted_level is None:
         return False
-    on_trial = not state.subproblem.assignment and any(group.subfleet is not None for group in state.subproblem.groups)
     is_large = any(own.problem.rotations.size > ROOT.smooth_from for own in state.levels.values())
-    return state.trusted_level == Level.THROUGH or on_trial or is_large
+    return state.trusted_level == Level.THROUGH or _is_on_trial(state) or is_large
 
 
 def _narrowest_has_more(search: SubproblemSearch) -> bool:
@@ -95,6 +108,7 @@ def _prove(search: SubproblemSearch, deadline: Deadline) -> None:
 
 STAGES: tuple[DayStage, ...] = (
     ENUMERATE := Stage("enumerate", _enumerate, share=FIXED_WORK),
+    Stage("bound by legs", SubproblemSearch.bound_by_legs, _needs_first_bound, 0.5),
     ANNEAL := Stage("anneal", _anneal, _is_annealed, FIXED_WORK),
     ANNEAL_VIA := Stage("anneal via flights", _anneal_via, _has_via_level, FIXED_WORK),
     ANNEAL_LONGER := Stage("anneal longer", _anneal_longer, _proof_is_far_off, FIXED_WORK),
@@ -115,6 +129,15 @@ def has_reached(state: SubproblemState, stage: DayStage | None) -> bool:
 def finish(state: SubproblemState) -> None:
     """End its search, and free its problems."""
     state.position, state.levels = len(STAGES), {}
+
+
+def last_resort(state: SubproblemState) -> IncumbentAndBound:
+    """For a subproblem that had no time for a first plan. One round trip for each aircraft takes a moment."""
+    request = state.setup.request
+    instance = replace(request.instance, settings=replace(request.instance.settings, max_round_trips=1))
+    narrowed = replace(state, setup=state.setup._replace(request=replace(request, instance=instance)), levels={})
+    _enumerate(SubproblemSearch(narrowed, lambda _: None), Deadline(math.inf))
+    return narrowed.best._replace(bound=state.best.bound)
 
 
 def advance(channel: Channel, state: SubproblemState, end: float) -> SubproblemState:

@@ -35,6 +35,9 @@ class ColumnTuning:
     kept: int = 200_000
     """The rotations that the problem has in the end."""
 
+    merged_minutes: int = 15
+    """In the graph that stands for all rotations, the span within which an aircraft's times at an airport are one."""
+
 
 @dataclass(frozen=True)
 class RootTuning:
@@ -50,6 +53,8 @@ class RootTuning:
     """Smoothing pays early with that many fares to a route, each with its polyhedron; or for so wide a gap."""
     fine_steps: int = 25
     """At each temperature, where smoothed prices are the last word."""
+    legs_from: int = 20
+    """Markets from which the bound by legs comes first. With fewer, the root is as quick."""
     largest_set: int = 4
     """The most routes under one cut. In neighbourhoods and in the tree, only pairs repay their time."""
     entering_per_group: int = 10

@@ -25,6 +25,8 @@ class SmoothingTuning:
 
     rate: float = 0.55
     """The step, in temperatures, for an offer whose demand is e times its supply."""
+    leg_rate: float = 0.25
+    """The same where each leg has a price. A rotation then has twice as many, and they overshoot together."""
     momentum: float = 0.9
     brake: float = 0.7
     """The part of its last step that a price repeats, and the part of that which is left once it has overshot."""

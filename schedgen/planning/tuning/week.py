@@ -12,6 +12,8 @@ class WeekTuning:
     small_week: int = 5000
     """Direct rotations up to which days that are tied together are searched as one problem."""
 
+    legs_share: float = 0.3
+    """For the bound by legs."""
     lp_share: float = 0.55
     rough_lp_share: float = 0.55 / 3
     """For the week's LP; and for one whose bound does not hold for the instance."""

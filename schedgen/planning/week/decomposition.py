@@ -5,6 +5,7 @@ on spill. For a bound, they choose their own bases and pay Lagrangian multiplier
 supplies all of these, and a small week is finally searched as a whole. `COUPLED_STAGES`, at the end, has the order.
 """
 
+import math
 import time
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from schedgen.planning.data.fleet_groups import deployed_groups, fixed_groups, p
 from schedgen.planning.data.itineraries import Level
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.data.subproblem import Subproblem, blocks_of, levels_of
+from schedgen.planning.lagrangian.leg_bound import bounds_by_legs, leg_bound
 from schedgen.planning.model.solution import PlannedRotation
 from schedgen.planning.search import stages
 from schedgen.planning.search.state import Setup
@@ -21,8 +23,9 @@ from schedgen.planning.week.base_lp import RelaxationEnds, WeekRelaxation, first
 from schedgen.planning.week.base_multipliers import assignment_bound, optimise_multipliers
 from schedgen.planning.week.progress import Round, WeekProgress
 from schedgen.planning.week.scheduler import Scheduler
-from schedgen.solver.deadline import Deadline
+from schedgen.solver.deadline import Deadline, OutOfTime
 from schedgen.solver.stages import Stage
+from schedgen.solver.workers import Channel
 
 
 class CoupledWeek:
@@ -69,6 +72,11 @@ class CoupledWeek:
         """Whether some aircraft may change base overnight."""
         return self.is_open() and self._assignment is not None and self._assignment != self._assignment.still()
 
+    def needs_first_bound(self) -> bool:
+        """Whether the week's first LP leaves out some plans, so that any other bound is a long way off."""
+        leaves_out = self.has_ferries() or (self._assignment is not None and len(self._levels) > 1)
+        return self.is_open() and leaves_out and bounds_by_legs(self._setup.request, self._setup.params)
+
     def is_small(self) -> bool:
         """Whether all days fit one tree."""
         return self.is_open() and self._relaxation.rotations <= WEEK_SEARCH.small_week
@@ -97,6 +105,13 @@ class CoupledWeek:
             self._scheduler.run(round_, deadline, until=stages.WIDEST_ROOT)
         elif self._scheduler.workers.count == 1:
             self._scheduler.run(round_, deadline, until=stages.ANNEAL)
+
+    def bound_by_legs(self, deadline: Deadline) -> None:
+        """One worker finds that bound, while the others go on with the first plan."""
+        whole = self._whole(self._assignment, self._levels)
+        future = self._scheduler.start(_leg_bound, whole, self._setup, deadline.end)
+        self._scheduler.run(self._ranked[0], self._deadline, until=stages.ANNEAL)
+        self._progress.bound = min(self._progress.bound, self._scheduler.result(future) or math.inf)
 
     def finish_best_round(self, deadline: Deadline) -> None:
         """Take the round with the best plan through all its stages."""
@@ -245,8 +260,16 @@ class CoupledWeek:
         return self._plan_rounds[-1]
 
 
+def _leg_bound(channel: Channel, whole: Subproblem, setup: Setup, end: float) -> float:
+    try:
+        return leg_bound(whole, setup.context(whole, Deadline(end, channel.stop), Statistics()))
+    except OutOfTime:
+        return math.inf
+
+
 COUPLED_STAGES: tuple[Stage[CoupledWeek], ...] = (
     Stage("first plan", CoupledWeek.plan_first),
+    Stage("bound by legs", CoupledWeek.bound_by_legs, CoupledWeek.needs_first_bound, WEEK_SEARCH.legs_share),
     Stage("days alone", CoupledWeek.finish_best_round, CoupledWeek.meets_limit_unpriced, WEEK_SEARCH.plan_share),
     Stage("LP without ferries", CoupledWeek.deploy_without_ferries, CoupledWeek.has_ferries),
     Stage("LP of the week", CoupledWeek.deploy, CoupledWeek.is_open),

@@ -11,7 +11,7 @@ from schedgen.planning.data.subproblem import Subproblem
 from schedgen.planning.heuristics.incumbent import is_settled
 from schedgen.planning.model.passenger_flow import Objective
 from schedgen.planning.model.solution import PlannedRotation
-from schedgen.planning.search.stages import finish, has_reached
+from schedgen.planning.search.stages import STAGES, finish, has_reached, last_resort
 from schedgen.planning.search.state import IncumbentAndBound, Setup, SubproblemState, initial_state
 from schedgen.solver.progress import Progress
 
@@ -83,6 +83,12 @@ class WeekProgress:
         """Take a subproblem back from a worker."""
         self.states[state.best.key] = state
         self.update(state.best)
+
+    def plan_unplanned_days(self) -> None:
+        """Once time is up: a plan for each day that the first round has not come to."""
+        for state in self.states_of(self._rounds[0]):
+            if not (has_reached(state, STAGES[1]) or state.best.rotations):
+                self.update(last_resort(state))
 
     def objective_of(self, round_: Round) -> Objective:
         """What a round's plan is worth for the week, with the true limits and costs in place of prices."""

@@ -135,6 +135,8 @@ def search_week(
                 first, *others = COUPLED_STAGES
                 run_stage(first, coupled, deadline)  # even with no time, so that the week has a plan
                 run_stages(others, coupled, deadline)
+            if not deadline.stop.is_set():
+                progress.plan_unplanned_days()
         except FAILURES as error:
             failure = failure_text(error)
     return WeekSearch(progress, failure, independent, coupled.records)
