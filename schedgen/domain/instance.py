@@ -83,6 +83,11 @@ class Settings:
         """How flights are late by themselves."""
         return Delays(self.delay_chance, self.delay_minutes)
 
+    @property
+    def prices_knock_on(self) -> bool:
+        """Whether there is any knock-on delay, and a price on it."""
+        return self.knock_on_cost > 0 and self.delay_chance > 0
+
     def date(self, day: int) -> dt.date:
         """The date of a weekday in the planning week."""
         return self.week_of + dt.timedelta(days=day)

@@ -29,7 +29,7 @@ SIDE_CONSTRAINTS: tuple[type[SideConstraint], ...] = (
     SlotsHeld,
     StandbyAircraft,
     CrewAwayCost,
-    KnockOnCost,  # last, so that the variants of a flight that differ only in their buffers stay together
+    KnockOnCost,
 )
 
 

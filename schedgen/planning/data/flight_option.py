@@ -37,8 +37,6 @@ class FlightOption(NamedTuple):
     check_of: int = NONE
     """The group whose check or standby it is."""
     check: Check | None = None
-    buffer: int = 0
-    """Minutes beyond the turnaround for which it holds its aircraft."""
     claims: tuple[Hashable, ...] = ()
     """What side constraints have given this variant of the flight, such as one slot of several that would do."""
     standby: Standby | None = None

@@ -11,7 +11,7 @@ TECHNIQUES = {
     "cuts": "min-cover facets as cutting planes",
     "mixes": "capacity patterns: the same hull in extended form, during the search",
     "enumeration": "list all rotations, where they are few enough; without it they are priced",
-    "annealing": "first plans by simulated annealing, guided by smoothed prices",
+    "annealing": "simulated annealing: a day's first plans, guided by smoothed prices, and a timed week's lines",
     "smoothing": "a large problem's bound and bases from smoothed prices, without an LP",
     "pool": "bring rotations into the first LP only as they pay",
     "fixing": "drop rotations and capacity patterns whose reduced cost rules them out",

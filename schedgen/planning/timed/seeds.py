@@ -1,6 +1,6 @@
 """A schedule's flights as strings, so that the search can start from them."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 
@@ -22,14 +22,14 @@ def strings_in(problem: TimedProblem, schedule: Schedule) -> Strings:
     alike = defaultdict[tuple[object, ...], list[int]](list)
     for number, option in enumerate(problem.options.listed):
         alike[option.kind, option.origin, option.destination, option.block, frozenset(option.claims)].append(number)
-    parts, spare, claims = [], _spare_minutes(problem, schedule), _claims(problem, schedule)
+    parts, claims = [], _claims(problem, schedule)
     for flights in _runs(problem, schedule):
         for number, group in enumerate(problem.groups):
             if flights[0].tail not in group.tails:
                 continue
             weeks = 0 if group.kind.daily else (flights[0].departure - group.cut) // WEEK
             in_week = [moved(flight, -weeks * WEEK) for flight in flights]
-            if not _is_whole(problem, group, in_week):
+            if not is_whole(problem, group, in_week):
                 continue
             options = []
             for f in in_week:
@@ -37,7 +37,6 @@ def strings_in(problem: TimedProblem, schedule: Schedule) -> Strings:
                 fitting = alike[group.kind, f.origin, f.destination, f.arrival - f.departure, own]
                 options.append(_option_of(problem, number, f, fitting))
             if NONE not in options:
-                options = [_buffered(problem, own, spare[f]) for own, f in zip(options, flights, strict=True)]
                 departures = np.array([[flight.departure for flight in in_week]])
                 parts.append(Strings(np.array([number]), np.array([options]), departures, departures[:, 0]))
     return joined(parts)
@@ -67,24 +66,6 @@ def _in_any_week(flight: Flight) -> tuple[str, int]:
     return flight.tail, flight.departure % WEEK
 
 
-def _spare_minutes(problem: TimedProblem, schedule: Schedule) -> Counter[Flight]:
-    """Those after each flight. One that ends a line is taken to have none."""
-    instance, spare = problem.instance, Counter[Flight]()
-    for tail, line in schedule.lines().items():
-        for before, after in pairwise(line):
-            turnaround = instance.turnaround(before.destination, instance.fleet[tail].type)
-            spare[before] = after.departure - before.arrival - turnaround
-    return spare
-
-
-def _buffered(problem: TimedProblem, option: int, spare: int) -> int:
-    """The option's variant with the longest buffer that fits."""
-    buffer = problem.options.buffer
-    while option + 1 < len(buffer) and 0 < buffer[option + 1] <= spare:
-        option += 1
-    return option
-
-
 def _runs(problem: TimedProblem, schedule: Schedule) -> Iterator[Sequence[Flight]]:
     """The flights that would make one string each."""
     instance = problem.instance
@@ -98,7 +79,7 @@ def _runs(problem: TimedProblem, schedule: Schedule) -> Iterator[Sequence[Flight
             yield from ([flight] for line in lines for flight in line)
 
 
-def _is_whole(problem: TimedProblem, group: TimedGroup, flights: Sequence[Flight]) -> bool:
+def is_whole(problem: TimedProblem, group: TimedGroup, flights: Sequence[Flight]) -> bool:
     """Whether one aircraft of the group can fly them as a string."""
     instance, first, last = problem.instance, flights[0], flights[-1]
     if not group.bases:

@@ -14,7 +14,7 @@ from schedgen.planning.heuristics.incumbent import is_settled
 from schedgen.planning.search.state import Setup
 from schedgen.planning.timed.model.coarse import coarsened
 from schedgen.planning.timed.model.flights import TypedLegs
-from schedgen.planning.timed.model.mip import evaluate
+from schedgen.planning.timed.model.plan import evaluate
 from schedgen.planning.timed.model.spacing import uncrowded
 from schedgen.planning.timed.search.search import TIMED_STAGES, Posed, TimedSearch, problem_of
 from schedgen.planning.timed.seeds import strings_in

@@ -19,7 +19,7 @@ from schedgen.planning.tuning.timed import SPREADING
 
 
 def spread(problem: TimedProblem, lines: Sequence[Strings]) -> list[Strings]:
-    """The same lines at better times. Their options must have no buffers."""
+    """The same lines at better times."""
     spreader = _Spreader(problem, lines)
     return [spreader.retimed(number) for number in range(len(lines))]
 

@@ -20,9 +20,6 @@ class TimedTuning:
     most_patterns: int = 40
     """A route's direction with more capacity patterns gets cuts instead."""
 
-    buffers: tuple[float, ...] = (0.0, 2 / 3, 5 / 3)
-    """Those that a flight may choose if knock-on has a price, as multiples of a late flight's mean delay."""
-
     first_flights: int = 70
     flights_range: tuple[int, int] = (15, 400)
     """Flights that a neighbourhood takes off the plan: at first, and at least and at most."""
@@ -97,4 +94,57 @@ class SpreadingTuning:
     """For two flights on one leg in the same minute, falling to nothing at that many minutes apart."""
 
 
-TIMED, SPREADING = TimedTuning(), SpreadingTuning()
+@dataclass(frozen=True)
+class LineAnnealingTuning:
+    """Simulated annealing on lines. Numbers of moves are for each flight that a plan is likely to have."""
+
+    first_moves: int = 1500
+    growth: int = 8
+    most_moves: int = 2 * 10**9
+    """Those of the first run; the factor from each run to the next; and the most of any run, for all its flights."""
+    time_share: float = 0.7
+    """Of the time that is left, the most for a run that neighbourhoods will follow."""
+    moves_per_work: int = 40
+
+    hot: float = 0.2
+    cold: float = 0.008
+    """The first temperature and the last, as parts of a usual flight's cost."""
+    step_moves: int = 100
+    steps_range: tuple[int, int] = (14, 700)
+    """A run cools in steps of about so many moves, and has at least and at most so many steps."""
+    haste: float = 0.95
+    """It is cold by this part of its time, however few moves it has made."""
+
+    shares: tuple[int, ...] = (6, 2, 1, 2, 4, 5)
+    """How often each move is tried: replace, retime, reorder, swap tails, exchange and hand over."""
+    most_flights: int = 4
+    longest_stretch: int = 12
+    """The flights that a move usually drops or adds at most, and those that two aircraft now and then exchange."""
+    partners: int = 8
+    near: int = 900
+    """Aircraft that are asked whether they are at the same airport, within at most so many minutes."""
+    longest_shift: int = 240
+    longest_wait: int = 1200
+    """Minutes by which a flight is retimed, and for which an aircraft waits for a new one, at most."""
+    doublings: int = 3
+    """A tournament has 1, 2, 4, ... tries, up to so many doublings."""
+    anywhere: float = 0.03
+    redraw: float = 0.03
+    """The chances that a new flight goes to any airport at all, and that one that is taken over gets another copy."""
+
+    neighbours: int = 4
+    """Flights on either side of a change that make way for it."""
+    evenly: float = 0.7
+    ample_buffer: float = 5.0
+    """Where knock-on has a price: the chance that a change gets equal buffers, up to so many times a mean delay."""
+
+    dislike_of_night: float = 2.0
+    dislike_of_staying: float = 1.0
+    dislike_of_moving: float = 1.0
+    dislike_of_change: float = 0.5
+    """In temperatures: of a take-off in the depth of the night, of a long stay abroad, of moving a kept flight, and of
+    each unit of an option's own dislike."""
+    long_stay: int = 240
+
+
+TIMED, SPREADING, LINE_ANNEALING = TimedTuning(), SpreadingTuning(), LineAnnealingTuning()

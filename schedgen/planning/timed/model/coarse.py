@@ -29,13 +29,13 @@ class Coarse(NamedTuple):
 def coarsened(problem: TimedProblem) -> Coarse:
     """The problem itself, if it is small enough or has no looser form."""
     request, listed = problem.request, problem.options.listed
-    if np.count_nonzero(problem.options.buffer == 0) > TIMED.bound_strings:
+    if len(listed) > TIMED.bound_strings:
         for constraint in constraints_of(problem.request):
             request = constraint.coarsened(request)
     if request is problem.request:
         return Coarse(problem, np.arange(len(listed)))
     coarse = timed_problem(request)
-    numbers = {_flight(option): number for number, option in enumerate(listed) if not option.buffer}
+    numbers = {_flight(option): number for number, option in enumerate(listed)}
     return Coarse(coarse, np.array([numbers.get(_flight(own), NONE) for own in coarse.options.listed], dtype=int))
 
 

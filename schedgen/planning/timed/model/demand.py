@@ -37,15 +37,20 @@ class SeatValues:
             self.ways_of[way.route].append(way)
         self.clusters = [cluster for cluster in clusters_of(self.routes) if len(cluster) > 1]
         """Each has the routes of several days that share passengers."""
-        self._route_part, self._cabin_part = self._parts()
-        self._is_alone = np.bincount(self._route_part)[self._route_part] == 1
+        self.route_part, self.cabin_part = self._parts()
+        self._is_alone = np.bincount(self.route_part)[self.route_part] == 1
         self._values: dict[tuple[object, ...], Objective] = {}
 
     def linked_to(self, cabins: Ints) -> Mask:
         """The routes whose value may change with the seats in those cabins."""
         if self._max_spill is not None:
             return np.ones(len(self.routes), dtype=bool)
-        return np.isin(self._route_part, self._cabin_part[cabins])
+        return np.isin(self.route_part, self.cabin_part[cabins])
+
+    def cabins_by_direction(self, route: int) -> list[tuple[int, ...]]:
+        """For each way that a route's passengers fly, the cabins that they may board."""
+        ways, directions = self.ways_of[route], self.routes[route].directions
+        return [tuple(way.cabins[0] for way in ways if way.homeward == homeward) for homeward, _, _ in directions]
 
     def value(self, supply: Ints, routes: Mask | None = None) -> Objective:
         """The revenue of all routes, or of some that no other is linked to, less penalties and passenger costs."""
@@ -82,7 +87,7 @@ class SeatValues:
         """
         routes = list(self.routes)
         in_clusters = np.isin(np.arange(len(routes)), [number for cluster in self.clusters for number in cluster])
-        numbers = np.flatnonzero(np.isin(self._route_part, self._route_part[in_clusters])).tolist()
+        numbers = np.flatnonzero(np.isin(self.route_part, self.route_part[in_clusters])).tolist()
         if not numbers:
             return routes
         flying = defaultdict[tuple[int, int | None], dict[int, int]](dict)  # by fare, then by route

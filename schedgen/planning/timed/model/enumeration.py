@@ -97,14 +97,11 @@ class Enumerator:
         row, step = ranges(high - low)
         back, ready = returns[low[row] + step], (departure + options.busy[out])[row]
         fits = (options.first[back] <= ready) & (ready <= options.last[back]) & (options.check_of[back] == NONE)
-        fits &= self._is_buffered_alike(out[row], back)
         flights, departures = np.column_stack((out[row], back)), np.column_stack((departure[row], ready))
         return Strings(np.full(len(row), number), flights, departures, departure[row]).take(fits)
 
     def _of_group(self, number: int, usable: Mask, points: TimePoints, beam: StringBeam) -> Enumerated:
         group = self._problem.groups[number]
-        if self._relaxed:
-            usable = usable & (self._options.buffer == 0)
         if not group.bases:
             return Enumerated(single_flights(number, *self._starts(number, usable, points)), True)
         labels = self._first_labels(number, usable, points, beam)
@@ -183,7 +180,7 @@ class Enumerator:
         row, step = ranges(counts)
         option = onward[low[row] + step]
 
-        fits = (options.last[option] >= labels.ready[row]) & self._is_buffered_alike(labels.option[row, 0], option)
+        fits = options.last[option] >= labels.ready[row]
         if group.kind.daily:
             fits &= options.day[option] == options.day[last[row]]
             away = options.origin[option] != options.origin[labels.option[row, 0]]
@@ -207,18 +204,6 @@ class Enumerator:
         if group.kind.daily:
             legal &= longer.trips <= self._problem.instance.settings.max_round_trips
         return longer.take(legal), not len(untried)
-
-    def _is_buffered_alike(self, first: Ints, later: Ints) -> Mask:
-        """A string has one buffer throughout, where its flights have the choice. That keeps their number down."""
-        options = self._options
-        alike: Mask = options.buffer[first] == options.buffer[later]
-        return alike | ~self._has_buffers[first] | ~self._has_buffers[later]
-
-    @cached_property
-    def _has_buffers(self) -> Mask:
-        unbuffered = self._options.unbuffered
-        has_buffers: Mask = np.bincount(unbuffered)[unbuffered] > 1
-        return has_buffers
 
     def _can_return(self, number: int, labels: _Labels) -> Mask:
         """Whether the quickest way back could still land in time."""
@@ -285,7 +270,7 @@ class Enumerator:
         problem = self._problem
         cost: Floats = problem.flight_cost[option] + problem.retime_costs(option, departure, latest)
         if not self._relaxed:
-            cost += problem.knock_on_estimate[option] + problem.tie_break * problem.flight_dislikes(option, departure)
+            cost += problem.tie_break * problem.flight_dislikes(option, departure)
         return cost
 
     @cached_property

@@ -47,13 +47,12 @@ class FlightOptions:
     check_of: Ints
     cost: Floats
     busy: Ints
-    """Minutes from take-off until the aircraft is ready again, its buffer included."""
-    buffer: Ints
-    unbuffered: Ints
-    """The option that is the same but has no buffer."""
+    """Minutes from take-off until the aircraft is ready again."""
     type: Ints
     """Its position in the instance's types."""
     daily: Mask
+    kind: Ints
+    """Both of those, as one number."""
     ferry: Mask
 
     def __len__(self) -> int:
@@ -61,10 +60,11 @@ class FlightOptions:
 
 
 def as_arrays(instance: Instance, listed: Sequence[FlightOption]) -> FlightOptions:
-    """The same options, column by column. Those with a buffer come straight after the one with none."""
+    """The same options, column by column."""
     airports = {code: number for number, code in enumerate(sorted(instance.airports))}
     types = {name: number for number, name in enumerate(instance.types)}
-    whole = ("day", "first", "last", "block", "cabin", "kept", "own_time", "check_of", "buffer")
+    kinds = {kind: kind_number(instance, kind) for kind in {option.kind for option in listed}}
+    whole = ("day", "first", "last", "block", "cabin", "kept", "own_time", "check_of")
     turns = [0 if o.check_of != NONE else instance.turnaround(o.destination, o.kind.type) for o in listed]
     return FlightOptions(
         listed=listed,
@@ -72,14 +72,17 @@ def as_arrays(instance: Instance, listed: Sequence[FlightOption]) -> FlightOptio
         destination=np.array([airports[option.destination] for option in listed], dtype=int),
         **{name: np.array([getattr(option, name) for option in listed], dtype=int) for name in whole},
         cost=np.array([option.cost for option in listed], dtype=float),
-        unbuffered=np.maximum.accumulate(np.array([0 if o.buffer else n for n, o in enumerate(listed)], dtype=int)),
-        busy=np.array(
-            [option.block + turn + option.buffer for option, turn in zip(listed, turns, strict=True)], dtype=int
-        ),
+        busy=np.array([option.block + turn for option, turn in zip(listed, turns, strict=True)], dtype=int),
         type=np.array([types[option.kind.type] for option in listed], dtype=int),
         daily=np.array([option.kind.daily for option in listed], dtype=bool),
+        kind=np.array([kinds[option.kind] for option in listed], dtype=int),
         ferry=np.array([option.ferry for option in listed], dtype=bool),
     )
+
+
+def kind_number(instance: Instance, kind: FleetKind) -> int:
+    """Each type has two."""
+    return 2 * list(instance.types).index(kind.type) + kind.daily
 
 
 def flight_options(

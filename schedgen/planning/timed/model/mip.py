@@ -23,27 +23,16 @@ import numpy as np
 from facets.cover import Cover
 from schedgen.planning.cuts.cover_sets import Polyhedron
 from schedgen.planning.data.arrays import NONE, Floats, Ints
-from schedgen.planning.model.passenger_flow import Objective, add_constant
+from schedgen.planning.model.passenger_flow import add_constant
 from schedgen.planning.timed.model.network import FleetNetwork
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.spacing import crowds
 from schedgen.planning.timed.model.strings import Strings, joined
 from schedgen.planning.tuning.timed import TIMED
-from schedgen.solver.deadline import Deadline
 from schedgen.solver.scip import LinearSum, Scip
 
 POLISH = 100
 """How much more a dislike weighs when the offers are held."""
-
-
-class Plan(NamedTuple):
-    """A string for each aircraft that flies it, what they are worth, and how much they are disliked."""
-
-    strings: Strings
-    objective: Objective
-    dislike: float = 0.0
-    aircraft: tuple[int, ...] = ()
-    """The most that each group may use."""
 
 
 class Choice(NamedTuple):
@@ -166,11 +155,7 @@ class TimedModel:
         is_open = demand.linked_to(np.array([cabin for cabin, _ in counts], dtype=int))
         routes = np.flatnonzero(is_open).tolist()
         self._spills = demand.add_to(self.scip.model, routes, supply, counts).spills
-        directions = dict.fromkeys(
-            tuple(way.cabins[0] for way in demand.ways_of[route] if way.homeward == homeward)
-            for route in routes
-            for homeward, _, _ in demand.routes[route].directions
-        )
+        directions = dict.fromkeys(cabins for route in routes for cabins in demand.cabins_by_direction(route))
         for cabins in directions:
             # Routes that can board no other cabins must all be covered by these.
             within = {
@@ -237,23 +222,3 @@ class TimedModel:
             total.constrain(model, None, room[row])
         exceeded = ~is_open & (room < 0)
         return float(side.price[exceeded] @ -room[exceeded])
-
-
-def evaluate(problem: TimedProblem, strings: Strings) -> Plan | None:
-    """Those strings as a plan, with its exact value; or None if the fleet cannot fly them or they break a rule."""
-    excess = problem.side.excess(problem.flown(strings))
-    is_exceeded = excess > 0
-    if np.isinf(problem.side.price[is_exceeded]).any() or next(crowds(problem, strings), None) is not None:
-        return None
-    with Scip(Deadline(math.inf), presolve=True) as scip:
-        network = FleetNetwork(scip.model, problem, strings, [], relaxed=False)
-        for count in network.aircraft:
-            scip.model.setObjective((count.getObj() + problem.tie_break) * count, clear=False)
-        if scip.solve() != "optimal":
-            return None
-        aircraft = tuple(round(scip.model.getVal(count)) for count in network.aircraft)
-        hire = scip.model.getObjVal() - problem.tie_break * sum(aircraft)
-    costs = hire + problem.costs(strings).sum() + problem.side.price[is_exceeded] @ excess[is_exceeded]
-    flying = Objective(problem.constant - float(costs), 0, round(excess[problem.side.hard].sum()))
-    carrying = problem.demand.value(problem.supply(strings))
-    return Plan(strings, flying.plus(carrying), float(problem.dislikes(strings).sum()), aircraft)

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from schedgen.domain.clock import DAY, HOUR, WEEK
+from schedgen.domain.instance import Instance
 from schedgen.domain.lines import nights_at
 from schedgen.planning.data.arrays import NONE, Ints, Mask
 from schedgen.planning.timed.model.problem import TimedProblem
@@ -213,11 +214,8 @@ class FleetNetwork:
 
     def _add_parking(self) -> None:
         """Based aircraft hold a stand at their base. All others take one where they stand in the night."""
-        problem, fleet = self._problem, self._problem.instance.fleet.values()
-        based = Counter(aircraft.base for aircraft in fleet if not aircraft.rent)
-        for code, airport in problem.instance.airports.items():
-            if airport.parking is None:
-                continue
+        problem = self._problem
+        for code, stands in free_stands(problem.instance).items():
             here = problem.index[code]
             for day, night in enumerate(nights_at(problem.instance, code)):
                 parked = self._parked[here, day]
@@ -226,7 +224,7 @@ class FleetNetwork:
                 for group, aircraft in zip(problem.groups, self.aircraft, strict=True):
                     if group.chooses_base and group.bases == (code,) and not group.terms.rent:
                         parked.add(aircraft, 1)
-                parked.constrain(self._model, None, airport.parking - based[code])
+                parked.constrain(self._model, None, stands)
 
     def _stays_over(self, airport: int, day: int, night: int) -> Mask:
         """The strings of own aircraft that take a stand that night while they are on no ground arc."""
@@ -248,6 +246,12 @@ class FleetNetwork:
             total.constant += weight
         else:
             total.add(self._variables[row], weight)
+
+
+def free_stands(instance: Instance) -> dict[str, int]:
+    """At each airport with a limit, the stands that its own based aircraft leave."""
+    based = Counter(aircraft.base for aircraft in instance.fleet.values() if not aircraft.rent)
+    return {code: own.parking - based[code] for code, own in instance.airports.items() if own.parking is not None}
 
 
 def _differs(values: Ints) -> Mask:

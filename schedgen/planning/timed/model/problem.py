@@ -58,10 +58,6 @@ class TimedProblem:
         self.usual_cost = float(np.median(self.options.cost)) + 1 if options else 1.0
         self.tie_break = TIE_BREAK * self.usual_cost
         self.flight_cost = self.options.cost + request.change_price * (self.options.check_of == NONE)
-        settings, (buffers, which) = self.instance.settings, np.unique(self.options.buffer, return_inverse=True)
-        passed_on = np.array([settings.delays.usual(buffer) for buffer in buffers.tolist()])[which]
-        self.knock_on_estimate = settings.knock_on_cost * passed_on * (self.options.check_of == NONE)
-        """By option. No relaxation counts it, since the true cost may be less."""
         zones = [self.instance.airports[code].timezone for code in self.codes]
         dates = [self.instance.settings.date(day) for day in range(9)]
         self.midnights = np.array([[at_local(date, 0, zone) for date in dates] for zone in zones], dtype=int)
@@ -113,7 +109,7 @@ class TimedProblem:
         options = self.options
         is_flight = (option != NONE) & (options.check_of[option] == NONE)
         flights = FlightRows(is_flight, options.origin[option], departure, departure + options.block[option])
-        estimates: Floats = self.knock_on_estimate[option] + sum(own.estimates(flights) for own in self._constraints)
+        estimates = sum(own.estimates(flights) for own in self._constraints)
         return np.where(is_flight, estimates, 0.0)
 
     def retime_costs(self, option: Ints, earliest: Ints, latest: Ints) -> Floats:
@@ -139,11 +135,11 @@ class TimedProblem:
         options = self.options
         is_kept, minutes = options.kept[option] != NONE, np.abs(departure - options.own_time[option])
         moved = np.where(is_kept & (minutes > 0), 1 + np.sqrt(minutes / DAY), 0.0)
-        take_off = self._night_depth(options.origin[option], departure)
-        landing = self._night_depth(options.destination[option], departure + options.block[option])
+        take_off = self.night_depth(options.origin[option], departure)
+        landing = self.night_depth(options.destination[option], departure + options.block[option])
         night = np.where(is_kept & (minutes == 0), 0.0, 0.2 * take_off + 0.1 * landing)
         date = (departure - self.midnights[options.origin[option], 0]) // DAY
-        dislikes: Floats = self._option_dislikes[option] + moved + night + 0.05 * (date != options.day[option])
+        dislikes: Floats = self.option_dislikes[option] + moved + night + 0.05 * (date != options.day[option])
         return dislikes
 
     def flights_of(self, strings: Strings) -> csr_array:
@@ -195,7 +191,7 @@ class TimedProblem:
         return leaves
 
     @cached_property
-    def _option_dislikes(self) -> Floats:
+    def option_dislikes(self) -> Floats:
         """With a starting schedule: keeping a flight is best, on another type less so, and a new flight is worst."""
         start, fleet = self.request.start, self.instance.fleet
         dislikes = np.zeros(len(self.options))
@@ -209,7 +205,7 @@ class TimedProblem:
                 dislikes[number] = -3.0 if is_own_type else -2.5
         return dislikes
 
-    def _night_depth(self, airport: Ints, minute: Ints) -> Floats:
+    def night_depth(self, airport: Ints, minute: Ints) -> Floats:
         """From 0 by day to 1 in the middle of the night."""
         from_middle = (minute - self.midnights[airport, 3] - MIDDLE_OF_NIGHT + DAY // 2) % DAY - DAY // 2
         depth: Floats = np.maximum(1 - np.abs(from_middle) / HALF_NIGHT, 0)

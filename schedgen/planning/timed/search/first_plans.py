@@ -7,7 +7,8 @@ import numpy as np
 from schedgen.domain.clock import DAY, HOUR
 from schedgen.planning.data.arrays import NONE, Ints, Mask
 from schedgen.planning.timed.model.enumeration import Enumerator, StringBeam
-from schedgen.planning.timed.model.mip import Choice, Plan
+from schedgen.planning.timed.model.mip import Choice
+from schedgen.planning.timed.model.plan import Plan
 from schedgen.planning.timed.model.points import TimePoints
 from schedgen.planning.timed.model.strings import Strings, joined
 from schedgen.planning.timed.search.branch_and_cut import TimedContext
@@ -61,7 +62,6 @@ def on_the_hour(search: FirstPlans, deadline: Deadline) -> None:
     freed, fixed = (plan.strings.take(is_daily[plan.strings.group] == daily) for daily in (False, True))
     gains = problem.gains(fixed)
     useful: Mask = (options.cabin != NONE) | (options.kept != NONE) | (gains > 0)
-    useful &= np.diff(options.unbuffered, append=len(options)) > 0  # each flight with its longest buffer
     groups, beam = np.flatnonzero(~is_daily).tolist(), StringBeam(gains, TIMED.week_strings, flights=2)
     strings = Enumerator(problem).strings(groups, useful, grid(problem, HOUR), beam).strings
     if 0 < strings.size <= TIMED.week_strings:
@@ -74,7 +74,7 @@ def follow_guide(search: FirstPlans, deadline: Deadline) -> None:
     problem, options, plan = search.context.problem, search.context.problem.options, search.plan
     kept_on_type = np.where(options.kept == NONE, NONE, options.kept * len(problem.demand.seats) + options.type)
     wanted = (options.check_of != NONE) | ((options.kept != NONE) & np.isin(kept_on_type, kept_on_type[search.guide]))
-    wanted |= np.isin(options.unbuffered, search.guide)
+    wanted[search.guide] = True
     minutes = int((options.last - options.first)[wanted].sum())
     if steps := [step for step in TIMED.guide_steps if minutes // step <= TIMED.week_strings // 2]:
         beam = StringBeam(problem.gains(joined([])), TIMED.week_strings // len(problem.groups) + 1)

@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from schedgen.planning.heuristics.incumbent import HALF_CENT, is_settled, target
-from schedgen.planning.timed.model.mip import Plan, evaluate
+from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import joined
 from schedgen.planning.timed.search.neighbourhoods import Replacement

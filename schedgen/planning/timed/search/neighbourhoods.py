@@ -7,7 +7,8 @@ import numpy as np
 
 from schedgen.domain.clock import DAY, HOUR, WEEK
 from schedgen.planning.data.arrays import NONE, Ints, Mask
-from schedgen.planning.timed.model.mip import Choice, Plan, dislike_weight, evaluate
+from schedgen.planning.timed.model.mip import Choice, dislike_weight
+from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.points import TimePoints
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import Strings, joined
@@ -84,7 +85,7 @@ def solve_move(
     """Put the best choice in the place of the freed strings."""
     problem, weight = context.problem, dislike_weight(context.problem, choice)
     enough = TIMED.worthwhile * problem.usual_cost if choice.same_offers_as is None else weight / 1000
-    to_beat = plan.objective.value - weight * plan.dislike + enough
+    to_beat = plan.modelled - weight * plan.dislike + enough
     outcome = branch_and_cut(context, choice, to_beat=to_beat, nodes=nodes, enough=enough)
     if outcome.flown is None:
         return Replacement(freed, freed, None, outcome.finished, outcome.work)

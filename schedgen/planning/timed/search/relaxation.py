@@ -21,7 +21,8 @@ from schedgen.planning.data.flight_option import FleetKind
 from schedgen.planning.timed.model.coarse import coarsened
 from schedgen.planning.timed.model.enumeration import Enumerator, StringBeam
 from schedgen.planning.timed.model.groups import TimedGroup
-from schedgen.planning.timed.model.mip import Choice, Plan, evaluate
+from schedgen.planning.timed.model.mip import Choice
+from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.points import TimePoints
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import Strings, joined

@@ -16,7 +16,10 @@ from schedgen.planning.data.arrays import Ints
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.timed.model.mip import Plan
+from schedgen.planning.timed.annealing.circulation import is_held
+from schedgen.planning.timed.annealing.run import Annealed
+from schedgen.planning.timed.annealing.runs import AnnealingRuns
+from schedgen.planning.timed.model.plan import Plan
 from schedgen.planning.timed.model.problem import TimedProblem, timed_problem
 from schedgen.planning.timed.search.branch_and_cut import TimedContext
 from schedgen.planning.timed.search.candidates import Region, in_time
@@ -24,14 +27,14 @@ from schedgen.planning.timed.search.first_plans import FIRST_STAGES, GUIDED, Fir
 from schedgen.planning.timed.search.incumbent import TimedIncumbent
 from schedgen.planning.timed.search.neighbourhoods import NEIGHBOURHOODS, Replacement, polish, replan
 from schedgen.planning.timed.search.relaxation import Refinement, refine
-from schedgen.planning.tuning.timed import TIMED
+from schedgen.planning.tuning.timed import LINE_ANNEALING, TIMED
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.failures import FAILURES, failure_text
 from schedgen.solver.progress import Progress
 from schedgen.solver.stages import Stage, log_stage, run_stages
 from schedgen.solver.workers import GRACE_SECONDS, Channel, Workers
 
-BOUND, NEIGHBOURHOOD, POLISH = "bound", "neighbourhoods", "polish"
+ANNEALING, BOUND, NEIGHBOURHOOD, POLISH = "annealing", "bound", "neighbourhoods", "polish"
 
 
 class Posed(NamedTuple):
@@ -58,7 +61,7 @@ def problem_of(question: bytes) -> TimedProblem:
 
 
 class TimedSearch:
-    """The first stages run in turn, beside the relaxation. Then neighbourhoods and further rounds share the work."""
+    """The first stages run in turn, beside the relaxation. Then annealing, neighbourhoods and its rounds take turns."""
 
     subject = "timed week"
 
@@ -69,6 +72,7 @@ class TimedSearch:
         self.timed_out = True
         self.records: list[Statistics] = []
         self._stages = list(FIRST_STAGES)
+        self._annealing = AnnealingRuns(self.best.problem)
         self._relaxation = Refinement()
         self._guide = self._relaxation.options
         """The options of its first solution."""
@@ -81,6 +85,11 @@ class TimedSearch:
     def standing(self) -> tuple[float, float]:
         """For the log."""
         return self.best.plan.objective.value, self.best.bound
+
+    @property
+    def needs_lines(self) -> bool:
+        """Whether knock-on has a price. The MIP does not know that, so it can seldom improve on annealed lines."""
+        return self.best.problem.instance.settings.prices_knock_on
 
     def search(self, deadline: Deadline) -> None:
         """Work until the plan is proved, or time is up, or nothing is left to try."""
@@ -114,31 +123,79 @@ class TimedSearch:
             job = self._running.pop(future)
             before = self.standing
             job.done(result)
-            if job.stage == BOUND or (job.stage == NEIGHBOURHOOD and self.standing != before):
+            if job.stage in (ANNEALING, BOUND) or (job.stage == NEIGHBOURHOOD and self.standing != before):
                 log_stage(self, job.stage, f"{statistics.seconds[job.stage]:.2f} s")
 
     def _next_job(self) -> _Job | None:
-        best, busy = self.best, {job.stage for job in self._running.values()}
-        if best.settled:
+        busy = {job.stage for job in self._running.values()}
+        has_first_stage = bool(busy - {ANNEALING, BOUND, NEIGHBOURHOOD})
+        if self.best.settled:
             return None
-        has_first_stage = bool(busy - {BOUND, NEIGHBOURHOOD})
-        if self._stages and not has_first_stage:
-            stage = self._stages.pop(0)
-            work = partial(_first_stage, stage, best.plan, best.bound, self._guide)
-            return _Job(stage.name, work, partial(best.offer_moves, stage.name))
-        patience = TIMED.patience + best.plan.strings.flown.sum()
-        is_stuck = self._failures > patience or not self._posed.params.uses("neighbourhoods")
+        if self._may_anneal and not self._annealing.started and not self.best.plan.strings.size:
+            return self._annealing_job()
+        if self._stages and not has_first_stage and (self.best.plan.strings.size or ANNEALING not in busy):
+            return self._first_stage_job()
+        if self._is_bound_due and BOUND not in busy and not self._relaxation.exhausted:
+            return self._bound_job()
+        if has_first_stage:
+            return None
+        if self._may_anneal and (self._is_stuck or (self._is_annealing_due and ANNEALING not in busy)):
+            return self._annealing_job()
+        return None if self._is_stuck else self._neighbourhood_job()
+
+    @property
+    def _is_stuck(self) -> bool:
+        """Whether neighbourhoods are of no further use."""
+        if self.needs_lines and self._posed.params.uses("annealing"):
+            is_needed = any(is_held(group) for group in self.best.problem.groups)
+        else:
+            is_needed = True
+        patience = TIMED.patience + self.best.plan.strings.flown.sum()
+        return self._failures > patience or not (is_needed and self._posed.params.uses("neighbourhoods"))
+
+    @property
+    def _may_anneal(self) -> bool:
+        """Among the starting schedule's own flights the MIP does better, unless lines count."""
+        start = self.best.problem.request.start
+        is_suited = self.needs_lines or start is None or start.new_flights
+        return is_suited and self._posed.params.uses("annealing") and self._annealing.may_pass(self.best.target)
+
+    @property
+    def _is_annealing_due(self) -> bool:
+        return self._workers.count > 1 or self._annealing.work <= self._plan_work
+
+    @property
+    def _is_bound_due(self) -> bool:
         is_cheap = self._relaxation.work < TIMED.neighbourhood_work // 4
-        is_due = is_stuck or is_cheap or self._bound_work <= TIMED.bound_work * self._plan_work
-        if is_due and BOUND not in busy and not self._relaxation.exhausted:
-            round_ = partial(refine, before=self._relaxation, to_beat=best.target)
-            return _Job(BOUND, round_, self._refined, TIMED.bound_share)
-        if is_stuck or has_first_stage:
-            return None
+        is_behind = self._bound_work <= TIMED.bound_work * (self._plan_work + self._annealing.work)
+        return is_cheap or is_behind or (self._is_stuck and not self._may_anneal)
+
+    def _first_stage_job(self) -> _Job:
+        stage, best = self._stages.pop(0), self.best
+        work = partial(_first_stage, stage, best.plan, best.bound, self._guide)
+        return _Job(stage.name, work, partial(best.offer_moves, stage.name))
+
+    def _bound_job(self) -> _Job:
+        round_ = partial(refine, before=self._relaxation, to_beat=self.best.target)
+        return _Job(BOUND, round_, self._refined, TIMED.bound_share)
+
+    def _annealing_job(self) -> _Job:
+        run = self._annealing.next_run(self.best.plan, self._seed())
+        share = 1.0 if self.needs_lines else LINE_ANNEALING.time_share
+        return _Job(ANNEALING, partial(_anneal, run), self._annealed, share)
+
+    def _neighbourhood_job(self) -> _Job:
         kind = list(NEIGHBOURHOODS)[self._random.integers(len(NEIGHBOURHOODS))]
         flights, guide = round(self._flights[kind]), self._relaxation.options
-        search = partial(_neighbourhood, kind, best.plan, guide, flights, self._seed())
+        search = partial(_neighbourhood, kind, self.best.plan, guide, flights, self._seed())
         return _Job(NEIGHBOURHOOD, search, partial(self._searched, kind))
+
+    def _annealed(self, annealed: Annealed) -> None:
+        before = self.best.plan
+        self._annealing.record(annealed)
+        self.best.offer(annealed.plan, ANNEALING)
+        if self.best.plan is not before:
+            self._failures = 0
 
     def _refined(self, relaxation: Refinement) -> None:
         if len(relaxation.options) and not len(self._relaxation.options):
@@ -175,7 +232,7 @@ class TimedSearch:
 
 TIMED_STAGES = (
     Stage("search", TimedSearch.search, share=TIMED.search_share),
-    Stage("polish", TimedSearch.polish),
+    Stage("polish", TimedSearch.polish, lambda search: not search.needs_lines),
 )
 
 
@@ -195,6 +252,11 @@ def _first_stage(
     search = FirstPlans(context, plan, bound, guide)
     run_stages([stage], search, context.deadline)
     return search.moves
+
+
+def _anneal(run: Callable[[TimedProblem, Deadline], Annealed], context: TimedContext) -> Annealed:
+    context.statistics.annealing_runs += 1
+    return run(context.problem, context.deadline)
 
 
 def _neighbourhood(kind: str, plan: Plan, guide: Ints, flights: int, seed: int, context: TimedContext) -> Replacement:

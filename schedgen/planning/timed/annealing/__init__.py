@@ -1,0 +1,1 @@
+"""Simulated annealing on the lines of a timed week. Start reading at run.py."""
