@@ -25,7 +25,7 @@ class Draft:
     ) -> None:
         self._copies, self._fleet, self._ledger = copies, fleet, ledger
         self._sampler, self._timing, self._draws = sampler, timing, draws
-        self.line = Line(timing.capacity)
+        self.line = Line(self._timing.capacity)
 
     def begin(self, old: Line, start: int, ending: Line, resumes: int) -> None:
         """Keep a line up to a position. In the end it will go on as the line `ending` does from `resumes`."""
