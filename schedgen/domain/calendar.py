@@ -9,7 +9,6 @@ from itertools import combinations
 from schedgen.domain.clock import DAY, HOUR, WEEK, Minute, at_local, to_local
 from schedgen.domain.instance import HOMEWARD_DATES, LONGEST_ROTATION, Instance
 from schedgen.domain.schedule import UNKNOWN, Flight, Schedule
-from schedgen.domain.season import Season
 from schedgen.domain.situation import home_zone
 
 
@@ -187,19 +186,21 @@ def by_date(instance: Instance, flights: Sequence[Flight]) -> dict[dt.date, list
 
 def is_seasonal(instance: Instance, schedule: Schedule) -> bool:
     """Whether it is for the instance's season, and not for one week. Dated demand has no such week."""
-    if not (instance.season and instance.routes) or instance.is_timed:
+    if not (instance.season and instance.routes):
         return False
-    dates = [date for date in flying_dates(instance, schedule.flights) if date in instance.season]
-    return schedule.is_season or (bool(dates) and (not instance.markets or (max(dates) - min(dates)).days >= 7))
+    if schedule.is_season:
+        return True
+    dates = flying_dates(instance, schedule.flights)
+    within = [flight for flight, date in zip(schedule.flights, dates, strict=True) if date in instance.season]
+    return bool(within) and (not instance.markets or spans_weeks(instance, within))
 
 
-def repeated(instance: Instance, season: Season, flights: Sequence[Flight]) -> dict[dt.date, list[Flight]]:
-    """One week's flights on every date of the season on which their aircraft are available."""
-    week, dated = in_planning_week(instance, flights)[0].values(), {}
-    for date in season.dates:
-        fleet, later = instance.during([date]).fleet, (date - instance.settings.week_of).days // 7
-        dated[date] = [weeks_later(instance, f, later) for f in week if f.day in fleet[f.tail].days]
-    return dated
+def spans_weeks(instance: Instance, flights: Sequence[Flight]) -> bool:
+    """Whether the flights are of more than one week."""
+    if instance.is_timed:
+        return not _is_one_week(instance, flights)
+    dates = flying_dates(instance, flights)
+    return bool(dates) and (max(dates) - min(dates)).days >= 7
 
 
 def _home_end(instance: Instance, flight: Flight) -> tuple[Minute, str]:

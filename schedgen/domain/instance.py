@@ -131,8 +131,9 @@ class Instance:
 
     @cached_property
     def round_trip_legs(self) -> set[tuple[str, str]]:
-        """Both directions of each route that has round-trip demand."""
-        routes = {market.route for market in self.markets if not market.one_way}
+        """Both directions of each route that has round-trip demand: in the standard week, or else on some date."""
+        markets = self.markets or [stay.market for stay in (self.season.stays if self.season else ())]
+        routes = {market.route for market in markets if not market.one_way}
         return routes | {(abroad, home) for home, abroad in routes}
 
     @cached_property
@@ -239,6 +240,12 @@ class Instance:
         """Whether the market's passengers may stop there on their way."""
         pairs = (market.origin, airport), (market.destination, airport), (airport, market.destination)
         return any(pair in self.via for pair in pairs)
+
+    def stops_of(self, market: Market) -> list[str]:
+        """The airports at which the market's passengers may stop."""
+        if market.one_way or not self.via:
+            return []
+        return [code for code in sorted(self.airports) if code not in market.route and self.may_stop(market, code)]
 
     def may_fly(self, origin: str, destination: str, type_name: str) -> bool:
         """Whether both airports take the type, and its range allows the leg as far as is known."""

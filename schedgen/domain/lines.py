@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from schedgen.domain.clock import WEEK, Minute, at_local
+from schedgen.domain.clock import DAY, WEEK, Minute, at_local
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import Instance
 from schedgen.domain.maintenance import Check
 from schedgen.domain.schedule import Flight, Schedule
+from schedgen.domain.season import Season
 from schedgen.domain.situation import home_zone
 
 Line = list[Flight]
@@ -87,4 +88,11 @@ def checks_in_week(instance: Instance) -> list[Check]:
     """The planned checks that touch the planning week."""
     settings, zone = instance.settings, home_zone(instance, Schedule())
     start, end = at_local(settings.week_of, settings.day_starts, zone), at_local(settings.date(7), 0, zone)
+    return [check for check in instance.checks if check.start < end and start < check.end]
+
+
+def checks_in_season(instance: Instance, season: Season) -> list[Check]:
+    """The planned checks that touch its dates."""
+    zone = home_zone(instance, Schedule())
+    start, end = at_local(season.first, 0, zone), at_local(season.last, DAY, zone)
     return [check for check in instance.checks if check.start < end and start < check.end]

@@ -2,13 +2,17 @@
 
 import datetime as dt
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from schedgen.domain.demand import Market
 
 
 class Stay(NamedTuple):
-    """A market's passengers of one date. `row` is the market's position in the demand table."""
+    """A market's passengers of one date. `row` is the market's position in the demand table.
+
+    Those of a one-way market do not come back, and have that date twice.
+    """
 
     market: Market
     out: dt.date
@@ -16,7 +20,8 @@ class Stay(NamedTuple):
     row: int = 0
 
     def __str__(self) -> str:
-        return f"{self.out} {self.market.origin}-{self.market.destination}, back on {self.back},"
+        route = f"{self.out} {self.market.origin}-{self.market.destination}"
+        return route if self.market.one_way else f"{route}, back on {self.back},"
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,18 @@ class Season:
 
     def __contains__(self, date: dt.date) -> bool:
         return self.first <= date <= self.last
+
+    def shifts(self, stay: Stay) -> list[int]:
+        """The days by which a stay may move as a whole: none, or to the nearest date of one of its other days."""
+        if not stay.market.other_days:
+            return [0]
+        nearest = (dt.timedelta((day - stay.market.day + 3) % 7 - 3) for day in stay.market.days)
+        return [shift.days for shift in nearest if stay.out + shift in self and stay.back + shift in self]
+
+    @property
+    def weeks(self) -> list[list[dt.date]]:
+        """Its dates, by calendar week."""
+        return [list(dates) for _, dates in groupby(self.dates, key=monday_of)]
 
     @property
     def dates(self) -> list[dt.date]:

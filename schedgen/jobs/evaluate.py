@@ -1,14 +1,14 @@
 """Check and value any schedule, with its passengers routed at best."""
 
-import datetime as dt
 import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from schedgen.domain.calendar import by_date, in_planning_week, is_seasonal, repeated
+from schedgen.domain.calendar import in_planning_week, is_seasonal
 from schedgen.domain.clock import WEEKDAYS
 from schedgen.domain.instance import Instance
+from schedgen.domain.recurrence import in_season
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.season import Season
 from schedgen.formats.cells.moments import moment_text
@@ -19,9 +19,7 @@ from schedgen.jobs.plan_summary import plan_tables, schedule_figures
 from schedgen.jobs.result import Evaluation
 from schedgen.jobs.season_summary import value_season
 from schedgen.planning.data.request import Request
-from schedgen.planning.season.booking import booked
-from schedgen.planning.season.days import Days
-from schedgen.planning.season.demand import DemandSegments
+from schedgen.planning.season.seating import booked
 from schedgen.planning.timetable.booking import book
 from schedgen.rules.crew import crew_violations
 from schedgen.rules.duties import StandardRules
@@ -34,8 +32,6 @@ from schedgen.rules.stranding import stranded
 from schedgen.rules.unvalued import Unvalued, unvalued_flights, unvalued_in_season
 from schedgen.rules.violation import Violation
 from schedgen.solver.deadline import Deadline
-
-ByDate = dict[dt.date, list[Flight]]
 
 
 class BookedWeek(NamedTuple):
@@ -97,17 +93,14 @@ def evaluate(instance: Instance, schedule: Schedule) -> Evaluation:
 
 def evaluate_season(instance: Instance, season: Season, schedule: Schedule) -> Evaluation:
     """A schedule of one week is flown in every week. Loads that a dated one gives must all have seats home."""
-    instance, broken = instance.with_aircraft(schedule.missing), list[Violation]()
-    if is_seasonal(instance, schedule):
-        dated, broken = _dated(instance, season, schedule)
-        outside = len(schedule.flights) - sum(map(len, dated.values()))
-        notes = [f"{outside:,} flights outside the season are left out"] * bool(outside)
-    else:
-        dated, notes = repeated(instance, season, schedule.flights), ["a schedule of one week is flown in every week"]
-    flights = _booked(instance, season, dated)
+    instance = instance.with_aircraft(schedule.missing)
+    has_own_dates = is_seasonal(instance, schedule)
+    given = in_season(instance, season, schedule)
+    broken = _given_faults(instance, season, given, schedule) if has_own_dates else []
+    flights = booked(instance, season, given.flights)
     valued = value_season(instance, season, replace(schedule, flights=tuple(flights)))
     tables = valued.tables()
-    unvalued = list(unvalued_in_season(season, [flight for own in dated.values() for flight in own], flights))
+    unvalued = list(unvalued_in_season(season, given.flights, flights))
     rows = [stay.row for stay in season.stays]
     side = Side([part[1:] for part in valued.parts], rows, valued.books.carried, unvalued)
     broken += season_violations(*valued[:4])
@@ -117,12 +110,7 @@ def evaluate_season(instance: Instance, season: Season, schedule: Schedule) -> E
         "currency": instance.settings.currency,
         "violations": listed,
         **diagnosis_figures(grouped(broken)),
-        "warnings": [
-            *instance.notes,
-            *schedule.notes,
-            *notes,
-            *["in a season, passengers fly direct"] * bool(instance.via),
-        ],
+        "warnings": [*instance.notes, *given.notes],
         **valued.figures,
         **_unvalued_figures(instance, side),
     }
@@ -137,11 +125,12 @@ def broken_rules(instance: Instance, schedule: Schedule) -> list[Violation]:
     Passengers are routed only if there is a limit on spill, since no other rule is broken by routing them.
     """
     limits_spill = any(market.max_spill is not None for market in instance.markets)
+    limits_total = instance.settings.max_total_spill is not None
     if (season := instance.season) and is_seasonal(instance, schedule):
-        dated, broken = _dated(instance, season, schedule)
-        flights = _emptied(flight for own in dated.values() for flight in own)
-        if any(stay.market.max_spill is not None for stay in season.stays):
-            flights = tuple(_booked(instance, season, dated))
+        given = in_season(instance, season, schedule)
+        broken, flights = _given_faults(instance, season, given, schedule), _emptied(given.flights)
+        if limits_total or any(stay.market.max_spill is not None for stay in season.stays):
+            flights = tuple(booked(instance, season, given.flights))
         schedule = replace(schedule, flights=flights)
         return broken + season_violations(instance, season, schedule, dated_parts(instance, season, schedule))
     of_crew = _crew_violations(instance, schedule)
@@ -151,25 +140,18 @@ def broken_rules(instance: Instance, schedule: Schedule) -> list[Violation]:
     given = Schedule(tuple(chosen.values()))
     others = Schedule(tuple(flight for number, flight in enumerate(schedule.flights) if number not in chosen))
     flights = _emptied(given.flights)
-    if limits_spill or instance.settings.max_total_spill is not None:
+    if limits_spill or limits_total:
         flights = tuple(book(Request(instance), given.flights, Deadline(math.inf)))
     of_others = [own for own in violations(instance, others, charter=False) if own.rule != "continuity"]
     return violations(instance, replace(schedule, flights=flights)) + _overfull(instance, given) + of_crew + of_others
 
 
-def _dated(instance: Instance, season: Season, schedule: Schedule) -> tuple[ByDate, list[Violation]]:
-    """The flights within the season, and what is wrong with the loads and rosters that they come with."""
-    dated = {date: own for date, own in by_date(instance, schedule.flights).items() if date in season}
-    given = Schedule(tuple(flight for own in dated.values() for flight in own))
-    broken = _overfull(instance, given)
-    if not schedule.unloaded:
-        broken += stranded(instance, season, given)
-    return dated, broken + _crew_violations(instance, schedule)
-
-
-def _booked(instance: Instance, season: Season, dated: ByDate) -> list[Flight]:
-    days = Days(instance, season)
-    return booked(days, DemandSegments(days, season), {days.number(date): own for date, own in dated.items()})
+def _given_faults(instance: Instance, season: Season, within: Schedule, whole: Schedule) -> list[Violation]:
+    """What is wrong with the loads and rosters that a schedule comes with. `within` is its part in the season."""
+    broken = _overfull(instance, within)
+    if not whole.unloaded:
+        broken += stranded(instance, season, within)
+    return broken + _crew_violations(instance, whole)
 
 
 def _emptied(flights: Iterable[Flight]) -> tuple[Flight, ...]:

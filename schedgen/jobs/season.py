@@ -21,6 +21,7 @@ from schedgen.planning.constraints.registry import needs_timed_flights
 from schedgen.planning.data.money import in_units, money_unit
 from schedgen.planning.data.request import Request
 from schedgen.planning.season.search import SeasonSearch
+from schedgen.planning.season.seating import booked
 from schedgen.rules.season import season_conflicts, season_violations
 from schedgen.rules.stranding import stranded
 from schedgen.solver.cluster import open_pool
@@ -87,11 +88,15 @@ def plan_season(
         search.run(searching)
     status = _status(search, searching)
 
-    valued = value_season(instance, season, Schedule(tuple(search.flights()), instance.checks, is_season=True))
+    valued = value_season(
+        instance, season, Schedule(tuple(booked(instance, season, search.flights())), instance.checks, is_season=True)
+    )
     if missed := tuple(season_conflicts(*valued[:4])):
         raise InfeasibleError(missed, proved=False)
     _verify(valued, search, unit)
-    repeated = value_season(instance, season, Schedule(tuple(search.flights(repeated=True)))).figures
+    repeated = value_season(
+        instance, season, Schedule(tuple(booked(instance, season, search.flights(repeated=True))))
+    ).figures
     figures = valued.figures
     for week, before in zip(figures["weeks"], repeated["weeks"], strict=True):
         week["repeated_profit"] = before["profit"]

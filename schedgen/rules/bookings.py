@@ -29,7 +29,7 @@ def booking_violations(instance: Instance, schedule: Schedule) -> Iterator[Viola
             continue
         direction = out if ends == market.route else back
         direction[booking.market, instance.travel_day(market, first)] += booking.passengers
-        if len(flights) == 2 and (fault := _connection_fault(instance, first, last, (first, last) in follow_ons)):
+        if len(flights) == 2 and (fault := connection_fault(instance, first, last, (first, last) in follow_ons)):
             yield Violation("connection", f"passengers of {market} from {first.number} {fault} at {stop}", last)
     for index in sorted({index for index, _ in out | back}):
         market = instance.markets[index]
@@ -55,7 +55,8 @@ def _is_on_time(instance: Instance, market: Market, flights: list[Flight]) -> bo
     return all(flight.day == first.day for flight in flights)
 
 
-def _connection_fault(instance: Instance, first: Flight, second: Flight, stay_on_board: bool) -> str | None:
+def connection_fault(instance: Instance, first: Flight, second: Flight, stay_on_board: bool) -> str | None:
+    """What keeps passengers from taking one flight and then the other, if anything."""
     wait, least = second.departure - first.arrival, instance.airports[second.origin].connect
     if wait > instance.settings.max_connect_minutes:
         return f"wait {wait} minutes, over {instance.settings.max_connect_minutes},"

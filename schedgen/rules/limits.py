@@ -7,6 +7,8 @@ from itertools import pairwise
 from schedgen.domain.clock import WEEK, local_clock, to_local
 from schedgen.domain.errors import Conflict
 from schedgen.domain.instance import Instance
+from schedgen.domain.lines import checks_in_week
+from schedgen.domain.maintenance import Check
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.steering import Steer
 from schedgen.rules.lines import missed_checks
@@ -49,25 +51,36 @@ def night_violations(instance: Instance, schedule: Schedule) -> Iterator[Violati
             yield Violation("night_quota", f"{code} has {count} movements by night in the week; the most is {most}")
 
 
-def spacing_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
-    """Departures that follow another on their leg too soon. The week repeats, so its first follows its last."""
+def spacing_violations(instance: Instance, schedule: Schedule, *, dated: bool = False) -> Iterator[Violation]:
+    """Departures that follow another on their leg too soon. In a week that repeats, the first follows the last."""
+
+    def leaves(flight: Flight) -> int:
+        return flight.departure if dated else flight.departure % WEEK
+
     on_leg = defaultdict(list)
-    for flight in sorted(schedule.flights, key=lambda flight: flight.departure % WEEK):
+    for flight in sorted(schedule.flights, key=leaves):
         on_leg[flight.origin, flight.destination].append(flight)
     for flights in on_leg.values():
-        for before, after in pairwise([flights[-1], *flights]):
-            minutes = (after.departure - before.departure) % WEEK
-            if before is not after and minutes < instance.settings.spacing and (minutes or after is not flights[0]):
+        gaps = [(before, after, leaves(after) - leaves(before)) for before, after in pairwise(flights)]
+        if len(flights) > 1 and not dated:
+            gaps.insert(0, (flights[-1], flights[0], leaves(flights[0]) + WEEK - leaves(flights[-1])))
+        for before, after, minutes in gaps:
+            if minutes < instance.settings.spacing:
                 text = f"leaves {minutes} minutes after {before.number}; the least is {instance.settings.spacing}"
                 yield Violation("spacing", text, after)
 
 
 def request_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     """Forbidden flights, and hard limits that are missed."""
+    yield from forbidden_flights(instance, schedule)
+    yield from (Violation(rule, conflict.text) for rule, conflict in conflicts(instance, schedule))
+
+
+def forbidden_flights(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Those that the steering table bans."""
     for steer in instance.steering:
         if steer.rule == "forbid":
             yield from (Violation("forbidden", "is forbidden", f) for f in _steered(instance, schedule, steer))
-    yield from (Violation(rule, conflict.text) for rule, conflict in conflicts(instance, schedule))
 
 
 def conflicts(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, Conflict]]:
@@ -78,13 +91,27 @@ def conflicts(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, Con
         if most is not None and spill > most:
             text = f"{subject} spills {spill:,} passengers, {spill - most:,} more than its limit of {most:,}"
             yield "spill", Conflict(subject, spill - most, text)
+    yield from (("pinned", conflict) for conflict in missed_pins(instance, schedule))
+    for check in missed_checks(instance, schedule, checks_in_week(instance)):
+        yield "maintenance", check_conflict(check)
+    yield from standby_conflicts(instance, schedule)
+
+
+def missed_pins(instance: Instance, schedule: Schedule) -> Iterator[Conflict]:
+    """Each pin that has too few flights."""
     for steer in instance.steering:
         if steer.rule == "pin" and (flown := len(_steered(instance, schedule, steer))) < steer.flights:
             text = f"{steer} is pinned, and has {flown} of its {steer.flights} flights"
-            yield "pinned", Conflict(str(steer), steer.flights - flown, text)
-    for check in missed_checks(instance, schedule):
-        text = f"{check.tail} is not at {check.airport} for its planned check"
-        yield "maintenance", Conflict(check.tail, 1, text)
+            yield Conflict(str(steer), steer.flights - flown, text)
+
+
+def check_conflict(check: Check) -> Conflict:
+    """That of a planned check which is missed."""
+    return Conflict(check.tail, 1, f"{check.tail} is not at {check.airport} for its planned check")
+
+
+def standby_conflicts(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, Conflict]]:
+    """Each standby that is missed."""
     for standby, short in missed_standby(instance, schedule):
         yield "standby", Conflict(str(standby), short, f"{standby} lacks {short} of its {standby.aircraft} aircraft")
 

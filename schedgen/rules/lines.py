@@ -8,7 +8,7 @@ from itertools import accumulate
 from schedgen.domain.clock import DAY, HOUR, WEEK, WEEKDAYS, at_local, clock_text, local_clock, to_local
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import HOMEWARD_DATES, NIGHT_ENDS, Instance
-from schedgen.domain.lines import Line, base_of, checks_in_week, like_lines, nights_at, whole_trips
+from schedgen.domain.lines import Line, base_of, like_lines, nights_at, whole_trips
 from schedgen.domain.maintenance import Check
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import home_zone
@@ -17,14 +17,7 @@ from schedgen.rules.violation import Violation
 
 def line_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
     """What is wrong with their days, their trips and the end of their week."""
-    home = home_zone(instance, schedule)
-    for (tail, _), flights in schedule.rotations().items():
-        aircraft = instance.fleet[tail]
-        if not instance.flies_daily(aircraft):
-            zone = instance.airports[aircraft.base].timezone if aircraft.base else home
-            yield from availability_violations(instance, flights, zone)
-            yield from filter(None, (_day_violation(instance, flight) for flight in flights))
-            yield from _flown_in_checks(instance, flights)
+    yield from day_violations(instance, schedule)
     spare = Counter(aircraft.terms for aircraft in instance.fleet.values())
     for terms, lines in like_lines(instance, schedule).items():
         ground = _Ground(instance, lines)
@@ -45,6 +38,24 @@ def line_violations(instance: Instance, schedule: Schedule) -> Iterator[Violatio
                 yield Violation("closure", f"flying the week again takes {short} more of the {terms.type}")
 
 
+def day_violations(instance: Instance, schedule: Schedule) -> Iterator[Violation]:
+    """Flights that their aircraft is not there for, or that cannot count for their day."""
+    home = home_zone(instance, schedule)
+    for (tail, _), flights in schedule.rotations().items():
+        aircraft = instance.fleet[tail]
+        if not instance.flies_daily(aircraft):
+            zone = instance.airports[aircraft.base].timezone if aircraft.base else home
+            yield from availability_violations(instance, flights, zone)
+            yield from filter(None, (_day_violation(instance, flight) for flight in flights))
+            yield from _flown_in_checks(instance, flights)
+
+
+def overstay(first: Flight, minutes: int, base: str | None, longest: int) -> Violation:
+    """That of a trip which is away for so long."""
+    hours = math.ceil(10 * minutes / HOUR) / 10
+    return Violation("hours_away", f"begins {hours:.1f} hours away from {base}; the most is {longest / HOUR:g}", first)
+
+
 def availability_violations(instance: Instance, flights: Sequence[Flight], zone: str) -> Iterator[Violation]:
     """One tail's flights of one day, against its days and its hours in that zone."""
     first, last = flights[0], flights[-1]
@@ -61,10 +72,10 @@ def availability_violations(instance: Instance, flights: Sequence[Flight], zone:
         yield Violation("availability", f"the aircraft is not available after {clock_text(clock % DAY)}", last)
 
 
-def missed_checks(instance: Instance, schedule: Schedule) -> Iterator[Check]:
-    """The week's planned checks that find their aircraft neither at their airport nor at its base."""
+def missed_checks(instance: Instance, schedule: Schedule, checks: Sequence[Check]) -> Iterator[Check]:
+    """Those of the checks that find their aircraft neither at their airport nor at its base."""
     lines = schedule.lines()
-    for check in checks_in_week(instance):
+    for check in checks:
         aircraft, line = instance.fleet.get(check.tail), lines.get(check.tail)
         if aircraft and line and not instance.flies_daily(aircraft):
             flown = [flight for flight in line if flight.departure < check.end]
@@ -149,9 +160,7 @@ def _away_violations(
         if terms.base not in (trip[0].origin, trip[-1].destination):
             yield Violation("base", f"begins a week that never passes its base {terms.base}", trip[0])
         elif away > longest:
-            hours = math.ceil(10 * away / HOUR) / 10
-            text = f"begins {hours:.1f} hours away from {terms.base}; the most is {longest / HOUR:g}"
-            yield Violation("hours_away", text, trip[0])
+            yield overstay(trip[0], away, terms.base, longest)
         elif closes and trip[-1].destination != terms.base:
             text = f"is not ready at {trip[-1].destination} for next week's flight back to {terms.base}"
             yield Violation("hours_away", text, trip[-1])

@@ -1,24 +1,37 @@
-"""The rules and the accounts of a season. Each date is held to the rules of a week; passengers tie the dates together.
+"""The rules and the accounts of a season.
 
-In a season's schedule, a booking's market is a position among the season's stays.
+Each date is held to the rules of a day, and each calendar week to the weekly limits. Aircraft and passengers tie them
+together, in dated_lines.py and stays.py.
 """
 
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 from typing import NamedTuple
 
 from schedgen.domain.calendar import by_date, home_time
+from schedgen.domain.demand import Market
 from schedgen.domain.errors import Conflict
 from schedgen.domain.instance import Instance
+from schedgen.domain.lines import base_of
 from schedgen.domain.schedule import Schedule
-from schedgen.domain.season import Season, monday_of
-from schedgen.rules.charter import base_violations, missing_aircraft, parking_violations, rotation_violations
+from schedgen.domain.season import Season, Stay, monday_of
+from schedgen.rules.charter import base_violations, missing_aircraft, rotation_violations
+from schedgen.rules.dated_lines import dated_parking_violations, ground_conflicts, trip_violations
 from schedgen.rules.flying import flying_violations
-from schedgen.rules.limits import airport_violations, conflicts, request_violations
+from schedgen.rules.limits import (
+    airport_violations,
+    forbidden_flights,
+    missed_pins,
+    night_violations,
+    spacing_violations,
+)
+from schedgen.rules.lines import day_violations
 from schedgen.rules.profit import Accounts, accounts, carried
 from schedgen.rules.slots import slot_violations
+from schedgen.rules.stays import shifted_stays, spill_conflicts, stay_violations
 from schedgen.rules.violation import Violation
 
 
@@ -31,12 +44,15 @@ class Dated(NamedTuple):
 
 
 def dated_parts(instance: Instance, season: Season, schedule: Schedule) -> list[Dated]:
-    """A tail with no base has the one that it first leaves from. Its positioning is spread over its days in a week."""
-    flights, lines = by_date(instance, schedule.flights), schedule.lines()
+    """A base that was left open is the one that its tail flies from. Positioning is spread over a week's days."""
+    flights, fleet = by_date(instance, schedule.flights), dict(instance.fleet)
     flown = Counter((monday_of(date), tail) for date, own in flights.items() for tail in {f.tail for f in own})
-    stay = {tail: line[0].origin for tail, line in lines.items() if not instance.settings.reposition}
-    fleet = {tail: replace(own, base=own.base or stay.get(tail)) for tail, own in instance.fleet.items()}
-    whole, parts = replace(_of_stays(instance, season), fleet=fleet), []
+    for tail, line in schedule.lines().items():
+        if not instance.flies_daily(aircraft := fleet[tail]):
+            fleet[tail] = replace(aircraft, base=base_of(instance, aircraft, line))
+        elif not (aircraft.base or instance.settings.reposition):
+            fleet[tail] = replace(aircraft, base=line[0].origin)
+    whole, parts = replace(instance, fleet=fleet, markets=tuple(map(_weekly_market, season.stays))), []
     for date in season.dates:
         day = whole.during([date])
         spread = {
@@ -53,7 +69,23 @@ def season_accounts(instance: Instance, season: Season, schedule: Schedule, part
     """`carried` and `penalties` have an entry for each stay."""
     hired = [day.fleet[tail] for _, day, own in parts for tail in own.lines()]
     books = accounts(_of_stays(instance, season), schedule)
-    return replace(books, rent=sum(own.rent for own in hired), positioning=sum(own.positioning for own in hired))
+    shifts = shifted_stays(instance, season, schedule).items()
+    shift_costs = sum(season.stays[number].market.shift_cost * count for (number, _), count in shifts)
+    return replace(
+        books,
+        revenue=books.revenue - shift_costs,
+        shift_costs=shift_costs,
+        rent=sum(own.rent for own in hired),
+        positioning=sum(own.positioning for own in hired),
+    )
+
+
+def weeks_of(parts: list[Dated]) -> dict[dt.date, Schedule]:
+    """The flights of each calendar week, by its Monday."""
+    return {
+        monday: Schedule(tuple(flight for part in own for flight in part.schedule.flights))
+        for monday, own in groupby(parts, key=lambda part: monday_of(part.date))
+    }
 
 
 def new_series(parts: list[Dated]) -> dict[dt.date, int]:
@@ -76,54 +108,58 @@ def season_violations(instance: Instance, season: Season, schedule: Schedule, pa
         if day.fleet[tail].pick_up != day.fleet[tail].return_to
     }
     broken = [v for v in flying_violations(instance, schedule) if v.rule != "continuity" or v.flight not in handed]
-    broken += airport_violations(instance, schedule)
+    broken += airport_violations(replace(instance, markets=()), schedule)
     broken += slot_violations(instance, schedule, dated=True)
+    broken += spacing_violations(instance, schedule, dated=True)
+    legs = _with_one_market_a_route(instance, season).markets
     for date, day, own in parts:
-        found = *missing_aircraft(own), *rotation_violations(day, own), *base_violations(day, own)
-        found += tuple(request_violations(replace(day, markets=()), own.unbooked()))
+        rules = replace(day, markets=legs)
+        found = *missing_aircraft(own), *rotation_violations(rules, own), *base_violations(rules, own)
+        found += *day_violations(rules, own), *forbidden_flights(rules, own)
         broken += [replace(violation, date=date) for violation in found if violation.rule != "closure"]
-    broken += dict.fromkeys(violation for _, day, own in parts for violation in parking_violations(day, own))
-    broken += _booking_violations(season, parts)
-    broken += (Violation("spill", conflict.text) for conflict in _spills(instance, season, schedule))
+    for monday, week in weeks_of(parts).items():
+        broken += (replace(violation, date=monday) for violation in night_violations(instance, week))
+    lines = schedule.lines()
+    broken += trip_violations(instance, season, lines)
+    broken += dated_parking_violations(instance, season, lines, {own.tail: own for own in schedule.missing})
+    broken += stay_violations(instance, season, schedule)
+    broken += (
+        Violation(rule, conflict.text, date=date)
+        for rule, date, conflict in _conflicts(instance, season, schedule, parts)
+    )
     return [replace(own, date=dates.get(own.flight)) if own.flight else own for own in broken]
 
 
 def season_conflicts(instance: Instance, season: Season, schedule: Schedule, parts: list[Dated]) -> Iterator[Conflict]:
-    """Each limit on spill and each pin that is missed."""
-    yield from _spills(instance, season, schedule)
+    """Each limit on spill, pin, planned check and standby that is missed. Its text starts with its date."""
+    for _, date, conflict in _conflicts(instance, season, schedule, parts):
+        subject, short, text = conflict
+        yield Conflict(f"{date} {subject}", short, f"{date} {text}") if date else conflict
+
+
+def _conflicts(
+    instance: Instance, season: Season, schedule: Schedule, parts: list[Dated]
+) -> Iterator[tuple[str, dt.date | None, Conflict]]:
+    """Each with its rule, and with its date unless it names that itself."""
+    for conflict in spill_conflicts(instance, season, carried(_of_stays(instance, season), schedule)):
+        yield "spill", None, conflict
     for date, day, own in parts:
-        for _, (subject, short, text) in conflicts(replace(day, markets=()), own.unbooked()):
-            yield Conflict(f"{date} {subject}", short, f"{date} {text}")
+        yield from (("pinned", date, conflict) for conflict in missed_pins(day, own))
+    yield from ground_conflicts(_with_one_market_a_route(instance, season), season, schedule)
 
 
-def _spills(instance: Instance, season: Season, schedule: Schedule) -> Iterator[Conflict]:
-    for stay, count in zip(season.stays, carried(_of_stays(instance, season), schedule), strict=True):
-        if (most := stay.market.max_spill) is not None and (spill := stay.market.passengers - count) > most:
-            text = f"{stay} spills {spill:,} passengers, {spill - most:,} more than its limit of {most:,}"
-            yield Conflict(str(stay).rstrip(","), spill - most, text)
-
-
-def _booking_violations(season: Season, parts: list[Dated]) -> Iterator[Violation]:
-    out, back = Counter[int](), Counter[int]()
-    for date, flight in ((part.date, flight) for part in parts for flight in part.schedule.flights):
-        if (booked := sum(booking.passengers for booking in flight.bookings)) != flight.passengers:
-            yield Violation("booking", f"has {flight.passengers} passengers and {booked} bookings", flight)
-        for booking in flight.bookings:
-            stay, way = season.stays[booking.market], (date, flight.origin, flight.destination)
-            ways = {(stay.out, *stay.market.route): out, (stay.back, *stay.market.route[::-1]): back}
-            if way in ways and not flight.is_ferry and booking.passengers >= 0:
-                ways[way][booking.market] += booking.passengers
-            else:
-                yield Violation("booking", f"cannot carry {booking.passengers} of {stay}".rstrip(","), flight)
-    for number in sorted(out | back):
-        stay = season.stays[number]
-        if out[number] != back[number]:
-            rule = "stranded" if out[number] > back[number] else "return"
-            yield Violation(rule, f"{stay} has {out[number]} passengers who fly out and {back[number]} who fly back")
-        if out[number] > stay.market.passengers:
-            yield Violation("demand", f"{stay} has {out[number]} passengers who fly, of {stay.market.passengers}")
+def _weekly_market(stay: Stay) -> Market:
+    """A week's rules can tell the day of a journey back only if that is the weekday of the journey out."""
+    is_readable = stay.out.weekday() == stay.back.weekday()
+    return stay.market if is_readable or not stay.market.other_days else stay.market.on_own_day()
 
 
 def _of_stays(instance: Instance, season: Season) -> Instance:
-    settings = replace(instance.settings, max_total_spill=None)
-    return replace(instance, settings=settings, markets=tuple(stay.market for stay in season.stays))
+    markets = (stay.market.on_own_day() if stay.market.other_days else stay.market for stay in season.stays)
+    return replace(instance, markets=tuple(markets))
+
+
+def _with_one_market_a_route(instance: Instance, season: Season) -> Instance:
+    """For the rules that only ask which legs have demand, and of what kind."""
+    markets = {(stay.market.route, stay.market.one_way): stay.market for stay in season.stays}
+    return replace(instance, markets=tuple(markets.values()))

@@ -55,11 +55,15 @@ def unvalued_flights(instance: Instance, given: Sequence[Flight], booked: Sequen
 
 def unvalued_in_season(season: Season, given: Sequence[Flight], booked: Sequence[Flight]) -> Iterator[Unvalued]:
     """Those whose leg has no demand on their weekday in any week. Empty legs at a series' ends are true costs."""
-    wanted = {(stay.out.weekday(), *stay.market.route) for stay in season.stays}
-    wanted |= {(stay.back.weekday(), *stay.market.route[::-1]) for stay in season.stays}
-    loaded = {(flight.tail, flight.departure) for flight in given if flight.passengers and not flight.is_ferry}
-    for flight in booked:
-        if (flight.tail, flight.departure) in loaded and (flight.day, flight.origin, flight.destination) not in wanted:
+    wanted = set[LegDay]()
+    for stay in season.stays:
+        for shift in season.shifts(stay):
+            wanted.add(((stay.out.weekday() + shift) % 7, *stay.market.route))
+            if not stay.market.one_way:
+                wanted.add(((stay.back.weekday() + shift) % 7, *stay.market.route[::-1]))
+    wanted |= {(flight.day, flight.origin, flight.destination) for flight in booked if flight.passengers}
+    for own, flight in zip(given, booked, strict=True):
+        if own.passengers and not own.is_ferry and (flight.day, flight.origin, flight.destination) not in wanted:
             yield Unvalued(flight, "no_demand")
 
 

@@ -65,7 +65,8 @@ def with_stays(
         ends = product((None, market.origin), (None, market.destination))
         own = [factor for key in ends for factor in factors.get(key, ()) if market.day in factor.days]
         for out in [date] if date else [day for day in dates if day.weekday() == market.day]:
-            back, now = out + dt.timedelta(nights), [f for f in own if f.first <= out <= f.last]
+            back = out if market.one_way else out + dt.timedelta(nights)
+            now = [f for f in own if f.first <= out <= f.last]
             if out in season and back in season:
                 scaled = market.scaled(prod(f.passengers for f in now), prod(f.revenue for f in now))
                 stays.append(Stay(scaled, out, back, row))

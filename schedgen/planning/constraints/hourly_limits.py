@@ -33,6 +33,8 @@ class HourlyLimits(SideConstraint):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         limits = ((code, airport.movements_per_hour) for code, airport in self.instance.airports.items())
+        self.repeats = self.instance.is_timed
+        """Whether Sunday's last flights meet Monday's first."""
         self._most = {code: most for code, most in limits if most is not None}
 
     @property
@@ -46,10 +48,10 @@ class HourlyLimits(SideConstraint):
             yield from range(self._hour_starts(code, flight.first + later) - later, flight.last + 1, HOUR)
 
     def limits_on(self, flight: FlightOption) -> Iterator[Limit]:
-        """In a timed week, Sunday's last flights meet Monday's first."""
+        """The hours of its take-off and its landing."""
         for code, later in self._movements(flight):
             hour = self._hour_starts(code, flight.first + later)
-            yield at_most((code, hour % WEEK if self.instance.is_timed else hour), self._most[code])
+            yield at_most((code, hour % WEEK if self.repeats else hour), self._most[code])
 
     def limits_by_leg(self, *_: object) -> dict[tuple[int, int, bool], list[Limit]]:
         """An untimed flight counts in no one hour, and a cap pays it nothing."""

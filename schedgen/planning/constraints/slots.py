@@ -4,14 +4,24 @@ A flight has a variant for each slot that it could take, whose window is what th
 then makes the plan a matching of movements to slots.
 """
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from operator import attrgetter
 from typing import NamedTuple
 
-from schedgen.domain.clock import DAY, WEEK, Minute, at_local
+from schedgen.domain.clock import DAY, WEEK, Minute, Period, at_local
 from schedgen.domain.schedule import Flight
-from schedgen.domain.slots import Direction, Slot, SlotSeries, coordinated_movements, match_slots
+from schedgen.domain.slots import (
+    Direction,
+    Movement,
+    Slot,
+    SlotMatching,
+    SlotSeries,
+    coordinated_movements,
+    match_slots,
+)
 from schedgen.planning.constraints.limits import Limit, at_most
 from schedgen.planning.constraints.protocol import SideConstraint
 from schedgen.planning.data.flight_option import FlightOption
@@ -36,11 +46,7 @@ class SlotsHeld(SideConstraint):
 
     def __init__(self, request: Request) -> None:
         super().__init__(request)
-        held = Counter(map(_window, self.instance.slots_of_week))
-        self._caps: dict[Hashable, Limit] = {window: at_most(window, count) for window, count in held.items()}
-        self._windows = defaultdict[tuple[str, Direction], list[SlotWindow]](list)
-        for window in sorted(held):
-            self._windows[window.airport, window.direction].append(window)
+        self._hold(Counter(map(_window, self.instance.slots_of_week)))
 
     @property
     def applies(self) -> bool:
@@ -58,9 +64,8 @@ class SlotsHeld(SideConstraint):
 
     def claims_of(self, flights: Sequence[Flight]) -> dict[Flight, list[Hashable]]:
         """Their slots in a maximum matching."""
-        movements = coordinated_movements(self.instance.slots, flights)
         claims = defaultdict[Flight, list[Hashable]](list)
-        for movement, slot in match_slots(movements, self.instance.slots_of_week, repeats=True).used:
+        for movement, slot in self._matching(coordinated_movements(self.instance.slots, flights)).used:
             claims[movement.flight].append(_window(slot))
         return claims
 
@@ -78,22 +83,60 @@ class SlotsHeld(SideConstraint):
         slots = {airport: tuple(widened[airport]) for airport in self.instance.slots}
         return replace(request, instance=replace(request.instance, slots=slots))
 
+    def _hold(self, held: Counter[SlotWindow]) -> None:
+        self._caps: dict[Hashable, Limit] = {window: at_most(window, count) for window, count in held.items()}
+        self._windows = defaultdict[tuple[str, Direction], list[SlotWindow]](list)
+        for window in sorted(held):
+            self._windows[window.airport, window.direction].append(window)
+
+    def _matching(self, movements: Iterable[Movement]) -> SlotMatching:
+        return match_slots(movements, self.instance.slots_of_week, repeats=True)
+
+    def _openings(self, place: tuple[str, Direction], within: Period) -> Iterator[tuple[SlotWindow, Period]]:
+        """Each slot that is open at some of those minutes, and when. The week repeats, and so does the slot."""
+        earliest, latest = within
+        for window in self._windows[place]:
+            closes = earliest + (window.last - earliest) % WEEK  # its first recurrence that does not end too early
+            opens = closes - (window.last - window.first)
+            while opens <= latest:
+                yield window, (opens, closes)
+                opens, closes = opens + WEEK, closes + WEEK
+
     def _with_slot(self, flight: FlightOption, airport: str, direction: Direction, later: int) -> list[FlightOption]:
         """The ways to make one movement, which is that many minutes after take-off."""
         if airport not in self.instance.slots:
             return [flight]
         variants, earliest, latest = [], flight.first + later, flight.last + later
-        for window in self._windows[airport, direction]:
-            # The week repeats, and so does the slot. This is its first recurrence that does not end too early.
-            closes = earliest + (window.last - earliest) % WEEK
-            opens = closes - (window.last - window.first)
-            while opens <= latest:
-                first, last = max(opens, earliest) - later, min(closes, latest) - later
-                variants.append(flight._replace(first=first, last=last, claims=(*flight.claims, window)))
-                opens, closes = opens + WEEK, closes + WEEK
+        for window, (opens, closes) in self._openings((airport, direction), (earliest, latest)):
+            first, last = max(opens, earliest) - later, min(closes, latest) - later
+            variants.append(flight._replace(first=first, last=last, claims=(*flight.claims, window)))
         if (price := self.instance.settings.new_slot_cost) is not None:
             variants.append(flight._replace(cost=flight.cost + price))
         return variants
+
+
+class DatedSlots(SlotsHeld):
+    """The slots of a season, each on its own date alone. With `in_banks`, each is widened to the whole of its bank."""
+
+    def __init__(self, request: Request, slots: Sequence[Slot], *, in_banks: bool = False) -> None:
+        super().__init__(request)
+        self._slots = slots
+        self._hold(Counter(map(_window, slots)))
+        if in_banks:
+            held = Counter[SlotWindow]()
+            for bank in (bank for windows in self._windows.values() for bank in _banks(windows)):
+                widened = bank[0]._replace(last=max(window.last for window in bank))
+                held[widened] += sum(self._caps[window].flights for window in bank)
+            self._hold(held)
+        self._longest = max((own.last - own.first for windows in self._windows.values() for own in windows), default=0)
+
+    def _matching(self, movements: Iterable[Movement]) -> SlotMatching:
+        return match_slots(movements, self._slots, repeats=False)
+
+    def _openings(self, place: tuple[str, Direction], within: Period) -> Iterator[tuple[SlotWindow, Period]]:
+        (earliest, latest), windows = within, self._windows[place]
+        low, high = (bisect_left(windows, at, key=attrgetter("first")) for at in (earliest - self._longest, latest + 1))
+        return ((window, (window.first, window.last)) for window in windows[low:high] if window.last >= earliest)
 
 
 def _banks(windows: Sequence[SlotWindow]) -> list[list[SlotWindow]]:

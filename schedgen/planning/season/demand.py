@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from schedgen.domain.demand import Market
+from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight
 from schedgen.domain.season import Season
 from schedgen.planning.data.arrays import Floats, Ints, Mask
@@ -20,21 +21,17 @@ from schedgen.planning.season.days import Days
 Index = TypeVar("Index", int, Ints)
 
 
-class DemandSegments:
-    """`day` and `cell` have a row for the way out, and one for the way back. Other arrays are by segment.
+class StaySegments:
+    """Arrays by segment, in order of stay.
 
     `worth` is what flying one passenger adds: the revenue, and the penalty that is saved. `forfeit` is the whole
     segment's penalty, which every plan's value starts by paying.
     """
 
-    def __init__(self, days: Days, season: Season) -> None:
-        request = Request(replace(days.instance, markets=tuple(stay.market for stay in season.stays)))
+    def __init__(self, instance: Instance, season: Season) -> None:
+        request = Request(replace(instance, markets=tuple(stay.market for stay in season.stays)))
         fares = [fare for n, stay in enumerate(season.stays) for fare in fares_of(request, n, stay.market, 0.0)]
-        stays = [season.stays[fare.market] for fare in fares]
         self.big_m = request.big_m
-        self.span = 7 * len(days.weeks)
-        self.routes = sorted({stay.market.route for stay in season.stays})
-        self.route_number = {route: number for number, route in enumerate(self.routes)}
         self.stay: Ints = np.array([fare.market for fare in fares], dtype=int)
         self.size: Ints = np.array([fare.passengers for fare in fares], dtype=int)
         self.required = np.array([fare.required for fare in fares], dtype=bool)
@@ -42,13 +39,28 @@ class DemandSegments:
         penalty = np.array([fare.penalty for fare in fares], dtype=float) + np.where(self.required, self.big_m, 0.0)
         self.worth: Floats = np.array([fare.revenue for fare in fares], dtype=float) + penalty
         self.forfeit: Floats = penalty * self.size
+
+
+class DemandSegments(StaySegments):
+    """Those of round trips on their own days. `day` and `cell` have a row for the way out, and one for the way back."""
+
+    def __init__(self, days: Days, season: Season) -> None:
+        super().__init__(days.instance, season)
+        stays = [season.stays[number] for number in self.stay.tolist()]
+        self.span = 7 * len(days.weeks)
+        self.routes = sorted({stay.market.route for stay in season.stays})
+        self.route_number = {route: number for number, route in enumerate(self.routes)}
         self.route: Ints = np.array([self.route_number[stay.market.route] for stay in stays], dtype=int)
         self.day: Ints = np.array([[days.number(s.out), days.number(s.back)] for s in stays], int).reshape(-1, 2).T
         self.cell: Ints = self._cell(self.route, self.day, np.arange(2)[:, None])
         self.cells = 2 * self.span * len(self.routes)
 
-        sold = {(date.weekday(), *stay.market.route) for stay in stays for date in (stay.out, stay.back)}
-        self.licences = () if days.instance.settings.empty_legs else tuple(Market(*key, 1, 0.0) for key in sorted(sold))
+        sold = {(date.weekday(), stay.market.route) for stay in stays for date in (stay.out, stay.back)}
+        self.licences = (
+            ()
+            if days.instance.settings.empty_legs
+            else tuple(Market(day, *route, 1, 0.0) for day, route in sorted(sold))
+        )
         """Without empty legs a route needs a market, and one of no worth lets it be flown on its weekday all season."""
         self._types = {tail: days.instance.types[own.type] for tail, own in days.instance.fleet.items()}
         self.passenger_costs: Floats = np.unique([kind.cost_per_passenger for kind in self._types.values()] or [0.0])

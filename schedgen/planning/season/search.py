@@ -10,7 +10,6 @@ from schedgen.domain.schedule import Flight
 from schedgen.domain.season import Season
 from schedgen.planning.heuristics.incumbent import HALF_CENT
 from schedgen.planning.season.bases import based, choose_bases
-from schedgen.planning.season.booking import booked
 from schedgen.planning.season.bound.weekly import SeasonBound
 from schedgen.planning.season.compact_mip import CompactSolution, solve_compact_mip
 from schedgen.planning.season.curves import mean_week
@@ -84,14 +83,11 @@ class SeasonSearch:
             self.failure = str(error)
 
     def flights(self, *, repeated: bool = False) -> list[Flight]:
-        """The best plan, or the repeated week from which the search started, with numbers and passengers."""
+        """The best plan, or the repeated week from which the search started, with numbers."""
         days = self.planner.days
         flown = saved_days(self.saved, days, "repeated") if repeated else self.planner.plan.days
         dated = [(day, flight) for day in sorted(flown) for flight in flown[day].flights]
-        by_day: dict[int, list[Flight]] = {day: [] for day in flown}
-        for (day, _), flight in zip(dated, with_new_numbers(days.instance, dated), strict=True):
-            by_day[day].append(flight)
-        return booked(days, self.segments, by_day)
+        return with_new_numbers(days.instance, dated)
 
     def take_bases(self, bases: dict[str, str]) -> None:
         """Plan with those bases from now on."""

@@ -89,6 +89,16 @@ class ConsensusTuning:
     """The rest of a job's time is for timing its flights."""
 
 
+@dataclass(frozen=True)
+class DatedTuning:
+    """For the season as one dated network of timed flights."""
+
+    cover_loads: int = 3
+    cover_mixes: int = 40
+    """A cabin gets the facets for that many of its dearest loads and for all, from at most so many mixes of types."""
+
+
+DATED = DatedTuning()
 SEASON = SeasonTuning()
 SPLIT = SplitTuning()
 CONSENSUS = ConsensusTuning()

@@ -52,7 +52,7 @@ def timed_groups(request: Request) -> list[TimedGroup]:
     groups = []
     for (terms, checks, _), tails in _subfleets(instance).items():
         daily = instance.flies_daily(terms)
-        for bases in _choices_of_base(instance, terms, checks):
+        for bases in choices_of_base(instance, terms, checks):
             pool = pools.setdefault((terms, bases, checks if daily else ()), len(pools))
             kind, longest = FleetKind(terms.type, daily), instance.longest_away(terms)
             group = TimedGroup(terms, tuple(sorted(tails)), kind, bases, longest, checks, pool, cut, WEEK)
@@ -93,7 +93,8 @@ def _subfleets(instance: Instance) -> dict[tuple[Aircraft, tuple[Check, ...], st
     return subfleets
 
 
-def _choices_of_base(instance: Instance, terms: Aircraft, checks: tuple[Check, ...]) -> Iterator[tuple[str, ...]]:
+def choices_of_base(instance: Instance, terms: Aircraft, checks: tuple[Check, ...]) -> Iterator[tuple[str, ...]]:
+    """The `bases` of each group that aircraft on those terms, with those checks, could belong to."""
     homes = sorted(code for code, airport in instance.airports.items() if airport.is_home and airport.may_be_base)
     hangars = [home for home in homes if any(check.airport == home for check in checks)]
     if terms.baseless:
