@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from schedgen.domain.clock import WEEKDAYS
@@ -48,10 +48,21 @@ def summarise(request: Request, week: Week) -> dict[str, Any]:
         records = [record for covered, record in week.records if covered == (day,)]
         days[WEEKDAYS[day]] = _searched(request, week, [day], week.day_bounds.get(day), records)
     figures = _searched(request, week, range(7), week.bound, [record for _, record in week.records])
+    if request.instance.via:
+        figures["bound_on_board"] = _bound_on_board(week, figures)
     if not week.day_bounds:  # several rounds have each had a root of their own
         for entry in figures, *days.values():
             entry["stages"] |= {"bound_before_cuts": None, "bound_after_cuts": None}
     return figures | {"days": days}
+
+
+def _bound_on_board(week: Week, figures: Mapping[str, Any]) -> float | None:
+    """A plan with no change of aircraft is one of those that it covers, even if it came from a starting schedule."""
+    if figures["bound"] is None:
+        return None
+    bound: float = min(figures["bound"], round(week.bound_on_board, 2))
+    is_close = bound <= figures["value"] + 2 * HALF_CENT * max(week.money_unit, 1) * (len(WEEKDAYS) + 1)
+    return figures["value"] if is_close and not figures["journeys_with_change"] else bound
 
 
 def schedule_figures(instance: Instance, schedule: Schedule, days: Collection[int] = range(7)) -> dict[str, Any]:

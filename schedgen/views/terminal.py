@@ -40,7 +40,8 @@ def plan_text(summary: Mapping[str, Any]) -> str:
         verdict = "No plan can meet the hard limits" if summary["proved"] else "No plan was found that meets them"
         missed = "".join(f"\n  {conflict['text']}" for conflict in summary["conflicts"])
         return f"THIS PLAN MISSES HARD LIMITS. {verdict}; this is the nearest:{missed}\n{headline}\n\n{columns(rows)}\n"
-    return f"{headline}\n{proof(summary)} ({summary['seconds']:.1f} s)\n\n{columns(rows)}\n"
+    lines = headline, f"{proof(summary)} ({summary['seconds']:.1f} s)", proof_on_board(summary)
+    return "\n".join([*filter(None, lines), "", columns(rows), ""])
 
 
 def operations_text(summary: Mapping[str, Any]) -> str:
@@ -68,6 +69,17 @@ def proof(summary: Mapping[str, Any]) -> str:
     return (
         f"{STOPPED[summary['status']]}: no plan {verb} more than {money(summary, math.ceil(summary['bound']))}{covers}"
     )
+
+
+def proof_on_board(summary: Mapping[str, Any]) -> str:
+    """What more is proved of plans in which nobody changes aircraft; nothing if their bound is no lower."""
+    bound = summary.get("bound_on_board")
+    if bound is None or bound >= summary["bound"]:
+        return ""
+    if bound <= summary["value"]:
+        return "No plan in which nobody changes aircraft is better than this one"
+    amount, gap = money(summary, math.ceil(bound)), gap_text((bound - summary["value"]) / abs(bound or 1))
+    return f"If nobody changes aircraft, that bound is {amount}, and the gap is {gap}"
 
 
 def period(summary: Mapping[str, Any]) -> str:

@@ -1,4 +1,4 @@
-"""What a search has early on: the bound by legs, against brute force, and a plan however short the time."""
+"""What a search has early on: the bounds by legs and by splits, and a plan however short the time."""
 
 import math
 import random
@@ -7,19 +7,24 @@ from dataclasses import replace
 import pytest
 
 from schedgen import read_instance, solve
+from schedgen.planning.data.itineraries import Level
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.data.subproblem import levels_of
 from schedgen.planning.lagrangian.leg_bound import leg_bound
+from schedgen.planning.lagrangian.split_bound import split_bound
 from schedgen.planning.search.state import Setup
 from schedgen.planning.tuning.day import COLUMNS, ROOT
+from schedgen.planning.week.solve import plan_week
 from schedgen.solver.deadline import Deadline
+from schedgen.views.terminal import proof_on_board
 from tests.builders import INSTANCES, tune
 from tests.planning.exhaustive import Exhaustive
 from tests.planning.mixed import RULES, mixed_instance
-from tests.planning.posed import subproblem_of
+from tests.planning.posed import posed, subproblem_of
 from tests.planning.test_mixed import assert_best, mixed
+from tests.planning.test_via import hub
 
 
 def by_legs(instance):
@@ -52,6 +57,46 @@ def test_a_search_that_begins_with_it_still_proves_the_optimum(rules, monkeypatc
     tune(monkeypatch, ROOT, legs_from=0)
     for seed in range(3):
         assert_best(mixed_instance(seed, rules))
+
+
+def on_board(instance):
+    return replace(instance, settings=replace(instance.settings, change_aircraft=False))
+
+
+def via_instance(seed, rules):
+    """With no passenger costs, under which a narrower level holds every plan with no change of aircraft."""
+    instance = mixed_instance(seed, ["via", *rules])
+    return replace(instance, types={name: replace(kind, cost_per_passenger=0) for name, kind in instance.types.items()})
+
+
+@pytest.mark.parametrize("rules", [[], ["bases"], ["rental", "contracts"], ["airports", "steering"], ["limits"]])
+def test_the_bound_by_splits_holds_and_is_close(rules):
+    instances = [on_board(via_instance(seed, rules)) for seed in range(6)]
+    bounds = [split_bound(posed(instance, Level.THROUGH)[0], Deadline(math.inf)) for instance in instances]
+    best = [Exhaustive(instance).best_value() for instance in instances]
+    assert all(bound >= value - 0.01 for bound, value in zip(bounds, best, strict=True))
+    assert rules or sum(bounds) < 1.05 * sum(best)
+
+
+@pytest.mark.parametrize("rules", [[], ["bases"]])
+@pytest.mark.parametrize("costs", [False, True])
+def test_the_bound_on_board_holds_for_plans_with_no_change_of_aircraft(rules, costs, monkeypatch):
+    tune(monkeypatch, ROOT, legs_from=0)
+    for seed in range(4):
+        instance = mixed_instance(seed, ["via", *rules]) if costs else via_instance(seed, rules)
+        week = plan_week(Setup(Request(instance), Params(), None), Deadline(math.inf), lambda _: None)
+        assert week.bound_on_board >= Exhaustive(on_board(instance)).best_value() - 0.01
+
+
+def test_the_summary_and_the_terminal_show_both_bounds(monkeypatch):
+    tune(monkeypatch, ROOT, legs_from=0)
+    summary = solve(hub()).summary
+    assert summary["bound"] == 20_000 - 4400
+    assert 15_000 - 4400 <= summary["bound_on_board"] < summary["bound"]
+    assert proof_on_board(summary) == "No plan in which nobody changes aircraft is better than this one"
+    open_gap = summary | {"value": 9000, "bound_on_board": 10_000}
+    assert proof_on_board(open_gap) == "If nobody changes aircraft, that bound is 10,000, and the gap is 10.00%"
+    assert "bound_on_board" not in solve(replace(hub(), via=frozenset())).summary
 
 
 @pytest.mark.parametrize("free", [False, True])

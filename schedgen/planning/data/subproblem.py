@@ -1,5 +1,6 @@
 """A subproblem: some days of the week that are searched together."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from schedgen.domain.instance import Instance
@@ -27,6 +28,11 @@ def blocks_of(request: Request) -> list[tuple[int, ...]]:
         joined = set(tied).union(*(block for block in blocks if not block.isdisjoint(tied)))
         blocks = [*(block for block in blocks if block.isdisjoint(tied)), joined]
     return sorted(tuple(sorted(block)) for block in blocks)
+
+
+def on_board_level(instance: Instance) -> Level:
+    """The narrowest level that holds every plan in which nobody changes aircraft."""
+    return levels_of(replace(instance, settings=replace(instance.settings, change_aircraft=False)))[-1]
 
 
 def levels_of(instance: Instance) -> tuple[Level, ...]:

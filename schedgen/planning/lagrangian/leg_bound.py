@@ -12,7 +12,6 @@ It is the Lagrangian bound of a relaxation that is separable whatever the instan
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -27,13 +26,12 @@ from schedgen.planning.data.request import Request
 from schedgen.planning.data.subproblem import Subproblem
 from schedgen.planning.lagrangian.path_choice import PathChoice
 from schedgen.planning.lagrangian.smoothed import SmoothedDual, unit_of
-from schedgen.planning.lagrangian.soft_bases import SoftBases
-from schedgen.planning.lagrangian.subproblems import knapsacks_for
+from schedgen.planning.lagrangian.soft_bases import least_bound
+from schedgen.planning.lagrangian.subproblems import in_order, knapsacks_for
 from schedgen.planning.model.problem import Offer
 from schedgen.planning.rotations.path_graph import PathGraph, path_graph
 from schedgen.planning.tuning.day import ROOT
-from schedgen.planning.tuning.smoothing import SMOOTHING
-from schedgen.solver.deadline import OutOfTime
+from schedgen.planning.tuning.smoothing import BY_LEGS
 
 DayLeg: TypeAlias = tuple[int, str, str]
 
@@ -80,19 +78,15 @@ def _with_bases_kept(subproblem: Subproblem, context: Context) -> float:
             made.append(None)
         else:
             made.append(Offer(pool, kind.cost_per_passenger, min(kind.seats, markets[pool].demand)))
-    offers = sorted(set(filter(None, made)), key=lambda offer: (offer.service, offer.passenger_cost, -offer.seats))
+    offers = in_order(set(filter(None, made)))
     numbers: dict[Offer | None, int] = {offer: number for number, offer in enumerate([*offers, None])}
     fleet = PathChoice(graph, np.array([numbers[offer] for offer in made], dtype=np.int64), len(offers))
 
     aircraft = np.array([group.size for group in groups], dtype=float)
     knapsacks = knapsacks_for(markets, offers, len(markets))
     dual = SmoothedDual(knapsacks, fleet, aircraft, 2 * unit_of(markets, offers), context.deadline)
-    if subproblem.assignment and subproblem.assignment.subfleets:
-        SoftBases(groups, dual, subproblem.assignment)
-    dual.rate = SMOOTHING.leg_rate
-    with suppress(OutOfTime):  # the bound holds at any prices
-        dual.cool()
-    return dual.value - sum(route.forfeit for route in routes)
+    dual.tuning = BY_LEGS
+    return least_bound(dual, groups, subproblem.assignment) - sum(route.forfeit for route in routes)
 
 
 def _graph(subproblem: Subproblem, routes: Sequence[Route], context: Context) -> PathGraph:

@@ -9,14 +9,12 @@ A step takes time in proportion to the problem, where an LP takes more than the 
 """
 
 from collections.abc import Callable, Sequence
-from typing import TypeAlias
+from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from schedgen.planning.data.arrays import Floats
 from schedgen.planning.data.demand import Route
-from schedgen.planning.lagrangian.fleet_choice import FleetSubproblem
-from schedgen.planning.lagrangian.path_choice import PathChoice
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem, route_knapsacks
 from schedgen.planning.model.problem import Offer, Problem
@@ -25,6 +23,25 @@ from schedgen.solver.deadline import Deadline
 
 FleetAllocation: TypeAlias = Callable[[Floats, float], tuple[float, Floats]]
 """From each group's worth for one aircraft, and the temperature: the fleet's worth, and each group's aircraft."""
+
+
+class FleetChoice(Protocol):
+    """The fleet's half of the Lagrangian. FleetSubproblem, for listed rotations, says what each part means."""
+
+    worth: Floats
+    supplied: Floats
+
+    def solve(self, prices: Floats) -> None:
+        """Choose exactly."""
+
+    def narrow(self, margin: float) -> None:
+        """Keep the choices that are near the best."""
+
+    def choose(self, prices: Floats, temperature: float) -> None:
+        """Choose softly among those."""
+
+    def supply(self, aircraft: Floats) -> None:
+        """Count the offers that so many aircraft of each group then make."""
 
 
 class SmoothedDual:
@@ -36,7 +53,7 @@ class SmoothedDual:
     def __init__(
         self,
         routes: RouteKnapsacks,
-        fleet: FleetSubproblem | PathChoice,
+        fleet: FleetChoice,
         aircraft: Floats,
         unit: float,
         deadline: Deadline,
@@ -48,7 +65,7 @@ class SmoothedDual:
         self.allocation: FleetAllocation = lambda worth, _: (float(worth @ aircraft), aircraft)
         self.prices: Floats = SMOOTHING.first_price * np.minimum(routes.earned_alone(), SMOOTHING.dearest_start * unit)
         self.value = np.inf
-        self.rate = SMOOTHING.rate
+        self.tuning = SMOOTHING
         self._speed = np.zeros(len(self.prices))
         # Views of what the two halves leave behind. The last entry of `supplied` is padding.
         self._demanded = np.asarray(routes.demanded)
@@ -57,18 +74,18 @@ class SmoothedDual:
 
     def cool(self, relative_temperature: float | None = None, steps: int | None = None) -> Floats:
         """The best prices met while the temperature falls from that one, with so many steps in each descent."""
-        relative_temperature = relative_temperature or SMOOTHING.hot
+        relative_temperature = relative_temperature or self.tuning.hot
         seen: list[tuple[float, Floats]] = []
         extra_descents = 0
-        while relative_temperature > SMOOTHING.cold:
+        while relative_temperature > self.tuning.cold:
             before = self.prices
-            self.descend(relative_temperature, steps or SMOOTHING.steps)
+            self.descend(relative_temperature, steps or self.tuning.steps)
             seen.append((self.value, before))
-            if self._imbalance() > SMOOTHING.balanced and extra_descents < SMOOTHING.extra_descents:
+            if self._imbalance() > self.tuning.balanced and extra_descents < self.tuning.extra_descents:
                 extra_descents += 1
             else:
-                relative_temperature *= SMOOTHING.cooling
-        self.descend(SMOOTHING.cold, 0)
+                relative_temperature *= self.tuning.cooling
+        self.descend(self.tuning.cold, 0)
         self.value, self.prices = min((self.value, self.prices), *seen, key=lambda entry: entry[0])
         return self.prices
 
@@ -88,15 +105,15 @@ class SmoothedDual:
         self._fleet.solve(padded)
         self.value = surplus + self.allocation(self._worth, temperature)[0]
 
-        self._routes.narrow(SMOOTHING.route_margin * temperature)
-        self._fleet.narrow(SMOOTHING.fleet_margin * temperature)
-        lowest = np.maximum(self.prices - SMOOTHING.reach * temperature, 0)
-        highest = self.prices + SMOOTHING.reach * temperature
+        self._routes.narrow(self.tuning.route_margin * temperature)
+        self._fleet.narrow(self.tuning.fleet_margin * temperature)
+        lowest = np.maximum(self.prices - self.tuning.reach * temperature, 0)
+        highest = self.prices + self.tuning.reach * temperature
         for _ in range(steps):
             self._routes.choose(padded, temperature)
             self._fleet.choose(padded, temperature)
             self._fleet.supply(self.allocation(self._worth, temperature)[1])
-            speed = next_speed(self._speed, self._demanded, self._supplied, self.rate)
+            speed = next_speed(self._speed, self._demanded, self._supplied, self.tuning.rate)
             moved = (self.prices + temperature * speed).clip(lowest, highest)
             self._speed = (moved - self.prices) / temperature
             self.prices[:] = moved

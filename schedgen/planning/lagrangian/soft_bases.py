@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from schedgen.planning.data.base_assignment import BaseAssignment, Deployment
 from schedgen.planning.data.fleet_groups import Group
 from schedgen.planning.lagrangian.smoothed import SmoothedDual
 from schedgen.planning.tuning.bases import BASES
+from schedgen.solver.deadline import OutOfTime
 
 BARRED = -1e18
 """The worth of a base that an aircraft cannot have."""
@@ -17,6 +19,15 @@ UNLIMITED = 10**6
 """The parking of a base that has no limit."""
 TRACE = 1e-9
 """Keeps a logarithm finite."""
+
+
+def least_bound(dual: SmoothedDual, groups: Sequence[Group], assignment: BaseAssignment | None) -> float:
+    """Cool the dual, with any choice of bases left to it. The bound holds at any prices, so also if time runs out."""
+    if assignment and assignment.subfleets:
+        SoftBases(groups, dual, assignment)
+    with suppress(OutOfTime):
+        dual.cool()
+    return dual.value
 
 
 class SoftBases:

@@ -1,6 +1,6 @@
 """The two halves into which a problem falls at given prices, as the arrays that their compiled loops work on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,11 @@ from schedgen.planning.model.problem import Offer, Problem
 def route_knapsacks(problem: Problem) -> RouteKnapsacks:
     """One for each service. A via service is no route's own, and gets no passengers."""
     return knapsacks_for(problem.routes, problem.offers, len(problem.offers_of))
+
+
+def in_order(offers: Iterable[Offer]) -> list[Offer]:
+    """As a problem has them: by service, then cheapest passengers first, then largest first."""
+    return sorted(offers, key=lambda offer: (offer.service, offer.passenger_cost, -offer.seats))
 
 
 def knapsacks_for(routes: Sequence[Route], offers: Sequence[Offer], services: int) -> RouteKnapsacks:

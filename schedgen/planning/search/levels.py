@@ -9,10 +9,12 @@ from functools import cached_property, partial
 from schedgen.domain.clock import WEEKDAYS
 from schedgen.planning.data.context import Context
 from schedgen.planning.data.itineraries import Level
+from schedgen.planning.data.subproblem import on_board_level
 from schedgen.planning.heuristics.annealing import Annealing, AnnealingState, anneals
 from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import LagrangianBound
 from schedgen.planning.lagrangian.leg_bound import leg_bound
+from schedgen.planning.lagrangian.split_bound import split_bound
 from schedgen.planning.model.problem import Problem
 from schedgen.planning.model.solution import find_plan, planned_rotations
 from schedgen.planning.search.column_generation import Listener
@@ -35,6 +37,7 @@ class SubproblemSearch:
         self.state, self._send = state, send
         self.levels = state.subproblem.levels
         self._instance = state.setup.request.instance
+        self._on_board_level = on_board_level(self._instance)
 
     @property
     def subject(self) -> str:
@@ -74,6 +77,12 @@ class SubproblemSearch:
         """A first bound that holds for every level."""
         with self.state.statistics.timing("legs"):
             self._proved(self.levels[-1], leg_bound(self.state.subproblem, self._context(deadline)))
+
+    def bound_by_splits(self, deadline: Deadline) -> None:
+        """A bound for the level of through flights."""
+        best = self.incumbent(Level.THROUGH, deadline)
+        with self.state.statistics.timing("splits"):
+            best.prove(split_bound(best.problem, deadline))
 
     def root(self, level: Level, deadline: Deadline) -> tuple[Incumbent, LagrangianBound]:
         """Solve a level's root, unless that has been done."""
@@ -160,4 +169,6 @@ class SubproblemSearch:
         state = self.state
         if level == self.levels[-1]:
             state.best = state.best._replace(bound=min(bound, state.best.bound))
+        if level >= self._on_board_level:
+            state.best = state.best._replace(bound_on_board=min(bound, state.best.bound_on_board))
         self._send(state.best)

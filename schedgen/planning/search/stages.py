@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from schedgen.planning.data.itineraries import Level
+from schedgen.planning.data.subproblem import on_board_level
 from schedgen.planning.lagrangian.leg_bound import bounds_by_legs
 from schedgen.planning.search.levels import SubproblemSearch
 from schedgen.planning.search.state import IncumbentAndBound, SubproblemState
@@ -45,6 +46,13 @@ def _needs_first_bound(search: SubproblemSearch) -> bool:
     state = search.state
     is_large = bounds_by_legs(state.setup.request, state.setup.params)
     return is_large and _has_wider_level(search) and not _is_on_trial(state)
+
+
+def _needs_bound_on_board(search: SubproblemSearch) -> bool:
+    state = search.state
+    has_ferries = any(group.roams for group in state.subproblem.groups)
+    is_valid = on_board_level(state.setup.request.instance) == Level.THROUGH and not has_ferries
+    return _needs_first_bound(search) and _has_via_level(search) and is_valid
 
 
 def _proof_is_far_off(search: SubproblemSearch) -> bool:
@@ -111,6 +119,7 @@ STAGES: tuple[DayStage, ...] = (
     Stage("bound by legs", SubproblemSearch.bound_by_legs, _needs_first_bound, 0.5),
     ANNEAL := Stage("anneal", _anneal, _is_annealed, FIXED_WORK),
     ANNEAL_VIA := Stage("anneal via flights", _anneal_via, _has_via_level, FIXED_WORK),
+    Stage("bound by splits", SubproblemSearch.bound_by_splits, _needs_bound_on_board, 0.3),
     ANNEAL_LONGER := Stage("anneal longer", _anneal_longer, _proof_is_far_off, FIXED_WORK),
     FIRST_ROOT := Stage("root", _root, _narrowest_has_more, FIXED_WORK),
     SMALL_CORES := Stage("small cores", _small_cores, _narrowest_has_more, FIXED_WORK),
@@ -137,7 +146,7 @@ def last_resort(state: SubproblemState) -> IncumbentAndBound:
     instance = replace(request.instance, settings=replace(request.instance.settings, max_round_trips=1))
     narrowed = replace(state, setup=state.setup._replace(request=replace(request, instance=instance)), levels={})
     _enumerate(SubproblemSearch(narrowed, lambda _: None), Deadline(math.inf))
-    return narrowed.best._replace(bound=state.best.bound)
+    return narrowed.best._replace(bound=state.best.bound, bound_on_board=state.best.bound_on_board)
 
 
 def advance(channel: Channel, state: SubproblemState, end: float) -> SubproblemState:

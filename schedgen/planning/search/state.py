@@ -1,5 +1,6 @@
 """What a subproblem's search knows, and hands from one stage to the next."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -46,6 +47,8 @@ class IncumbentAndBound(NamedTuple):
     objective: Objective
     bound: float
     rotations: tuple[PlannedRotation, ...] = ()
+    bound_on_board: float = math.inf
+    """For the plans in which nobody changes aircraft."""
 
 
 @dataclass

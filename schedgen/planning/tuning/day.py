@@ -80,7 +80,7 @@ class TreeTuning:
     """With more rotations left than this, the tree is dear enough to look for a better plan first."""
     largest_tree: int = 30_000
     """With more rotations left than this, neighbourhoods go on: a tree would hardly move."""
-    narrow_level_share: float = 0.2
+    narrow_level_share: float = 0.5
     """Of the time for proof, what a level gets if there is a wider one."""
 
     dive_share: float = 0.4

@@ -25,8 +25,6 @@ class SmoothingTuning:
 
     rate: float = 0.55
     """The step, in temperatures, for an offer whose demand is e times its supply."""
-    leg_rate: float = 0.25
-    """The same where each leg has a price. A rotation then has twice as many, and they overshoot together."""
     momentum: float = 0.9
     brake: float = 0.7
     """The part of its last step that a price repeats, and the part of that which is left once it has overshot."""
@@ -56,4 +54,8 @@ class PatternTuning:
 
 
 SMOOTHING = SmoothingTuning()
+BY_LEGS = SmoothingTuning(rate=0.25)
+"""Where each leg has a price, a rotation has twice as many, and they overshoot together."""
+EVERY_SPLIT = SmoothingTuning(hot=0.02, cold=0.0001, cooling=0.85)
+"""With offers of every size, near ties are very many, and only a lower temperature tells them apart."""
 PATTERNS = PatternTuning()

@@ -13,7 +13,8 @@ class WeekTuning:
     """Direct rotations up to which days that are tied together are searched as one problem."""
 
     legs_share: float = 0.3
-    """For the bound by legs."""
+    splits_share: float = 0.3
+    """For the bounds by legs and by splits."""
     lp_share: float = 0.55
     rough_lp_share: float = 0.55 / 3
     """For the week's LP; and for one whose bound does not hold for the instance."""

@@ -13,19 +13,19 @@ from schedgen.planning.data.base_assignment import BaseAssignment, Deployment, M
 from schedgen.planning.data.fleet_groups import deployed_groups, fixed_groups, possible_groups
 from schedgen.planning.data.itineraries import Level
 from schedgen.planning.data.statistics import Statistics
-from schedgen.planning.data.subproblem import Subproblem, blocks_of, levels_of
-from schedgen.planning.lagrangian.leg_bound import bounds_by_legs, leg_bound
+from schedgen.planning.data.subproblem import Subproblem, blocks_of, levels_of, on_board_level
+from schedgen.planning.lagrangian.leg_bound import bounds_by_legs
 from schedgen.planning.model.solution import PlannedRotation
 from schedgen.planning.search import stages
 from schedgen.planning.search.state import Setup
 from schedgen.planning.tuning.week import WEEK_SEARCH
+from schedgen.planning.week.base_bounds import week_by_legs, week_by_splits
 from schedgen.planning.week.base_lp import RelaxationEnds, WeekRelaxation, first_deployment, relax
 from schedgen.planning.week.base_multipliers import assignment_bound, optimise_multipliers
 from schedgen.planning.week.progress import Round, WeekProgress
 from schedgen.planning.week.scheduler import Scheduler
-from schedgen.solver.deadline import Deadline, OutOfTime
+from schedgen.solver.deadline import Deadline
 from schedgen.solver.stages import Stage
-from schedgen.solver.workers import Channel
 
 
 class CoupledWeek:
@@ -77,6 +77,10 @@ class CoupledWeek:
         leaves_out = self.has_ferries() or (self._assignment is not None and len(self._levels) > 1)
         return self.is_open() and leaves_out and bounds_by_legs(self._setup.request, self._setup.params)
 
+    def can_split_seats(self) -> bool:
+        """Whether a large week has via flights, and the bound by splits holds for its bases."""
+        return self.needs_first_bound() and on_board_level(self._instance) == Level.THROUGH and not self.has_ferries()
+
     def is_small(self) -> bool:
         """Whether all days fit one tree."""
         return self.is_open() and self._relaxation.rotations <= WEEK_SEARCH.small_week
@@ -109,9 +113,18 @@ class CoupledWeek:
     def bound_by_legs(self, deadline: Deadline) -> None:
         """One worker finds that bound, while the others go on with the first plan."""
         whole = self._whole(self._assignment, self._levels)
-        future = self._scheduler.start(_leg_bound, whole, self._setup, deadline.end)
+        future = self._scheduler.start(week_by_legs, whole, self._setup, deadline.end)
         self._scheduler.run(self._ranked[0], self._deadline, until=stages.ANNEAL)
         self._progress.bound = min(self._progress.bound, self._scheduler.result(future) or math.inf)
+
+    def bound_by_splits(self, deadline: Deadline) -> None:
+        """Likewise, for the plans in which nobody changes aircraft. The others go on with the best plan."""
+        progress, whole = self._progress, self._whole(self._assignment, (Level.THROUGH,))
+        future = self._scheduler.start(week_by_splits, whole, self._setup, deadline.end)
+        self._scheduler.run(self._ranked[0], deadline, until=stages.FIRST_ROOT)
+        progress.bound_on_board = min(progress.bound_on_board, self._scheduler.result(future) or math.inf)
+        if self._levels[-1] == Level.THROUGH:
+            progress.bound = min(progress.bound, progress.bound_on_board)
 
     def finish_best_round(self, deadline: Deadline) -> None:
         """Take the round with the best plan through all its stages."""
@@ -260,19 +273,13 @@ class CoupledWeek:
         return self._plan_rounds[-1]
 
 
-def _leg_bound(channel: Channel, whole: Subproblem, setup: Setup, end: float) -> float:
-    try:
-        return leg_bound(whole, setup.context(whole, Deadline(end, channel.stop), Statistics()))
-    except OutOfTime:
-        return math.inf
-
-
 COUPLED_STAGES: tuple[Stage[CoupledWeek], ...] = (
     Stage("first plan", CoupledWeek.plan_first),
     Stage("bound by legs", CoupledWeek.bound_by_legs, CoupledWeek.needs_first_bound, WEEK_SEARCH.legs_share),
     Stage("days alone", CoupledWeek.finish_best_round, CoupledWeek.meets_limit_unpriced, WEEK_SEARCH.plan_share),
     Stage("LP without ferries", CoupledWeek.deploy_without_ferries, CoupledWeek.has_ferries),
     Stage("LP of the week", CoupledWeek.deploy, CoupledWeek.is_open),
+    Stage("bound by splits", CoupledWeek.bound_by_splits, CoupledWeek.can_split_seats, WEEK_SEARCH.splits_share),
     Stage("week as one problem", CoupledWeek.search_whole, CoupledWeek.is_small),
     Stage("more deployments", CoupledWeek.try_deployments, CoupledWeek.can_try_deployments),
     Stage(

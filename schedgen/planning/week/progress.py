@@ -32,6 +32,7 @@ class WeekProgress:
         self.states: list[SubproblemState] = []
         self.objective = Objective(-math.inf)
         self.bound = sum(market.passengers * market.revenue for market in setup.request.instance.markets)
+        self.bound_on_board = math.inf
         self.rotations: tuple[PlannedRotation, ...] = ()
         self._setup, self._assignment, self._report = setup, assignment, report
         self._rounds: list[Round] = []
@@ -108,6 +109,8 @@ class WeekProgress:
         bests = [state.best for state in self.states_of(round_)]
         if round_.offset is not None:
             self.bound = min(self.bound, round_.offset + sum(best.bound for best in bests))
+            on_board = round_.offset + sum(min(best.bound, best.bound_on_board) for best in bests)
+            self.bound_on_board = min(self.bound_on_board, on_board)
         if round_.gives_plans and (objective := self.objective_of(round_)).value > self.objective.value:
             self.objective, self.rotations = objective, tuple(rotation for best in bests for rotation in best.rotations)
 

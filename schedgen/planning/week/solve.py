@@ -1,5 +1,6 @@
 """Plan a week. With fixed bases its blocks of days are independent: they share only the workers and the time."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -46,6 +47,8 @@ class Week:
     """Which plans the bound holds for, in words that follow "optimal"; None if for every legal one."""
     money_unit: float = 1.0
     """That in which it was searched. Its figures are exact to half a cent of that."""
+    bound_on_board: float = math.inf
+    """For the plans in which nobody changes aircraft. `bound` holds for them too."""
 
     def in_currency(self, unit: float) -> "Week":
         """For a week that was searched in that unit of money."""
@@ -53,6 +56,7 @@ class Week:
             self,
             objective=self.objective._replace(value=unit * self.objective.value),
             bound=unit * self.bound,
+            bound_on_board=unit * self.bound_on_board,
             day_bounds={day: unit * bound for day, bound in self.day_bounds.items()},
             money_unit=unit,
         )
@@ -80,6 +84,7 @@ def plan_week(setup: Setup, deadline: Deadline, report: Callable[[Progress], Non
         records=records + [((), record) for record in search.records],
         timed_out=deadline.passed,
         covers=_covers(request.instance),
+        bound_on_board=progress.bound_on_board,
     )
 
 
