@@ -33,6 +33,17 @@ def ranges(counts: Ints) -> tuple[Ints, Ints]:
     return owner, np.arange(len(owner)) - owner_starts[owner]
 
 
+def queued(cells: Ints, sizes: Ints, worths: Floats) -> Ints:
+    """For each entry, how many passengers of its cell board before it, dearest first."""
+    order = np.lexsort((-worths, cells))
+    before = np.cumsum(sizes[order]) - sizes[order]  # in this cell and in all lower ones
+    is_first = np.diff(cells[order], prepend=-1) != 0
+    in_lower_cells = np.maximum.accumulate(np.where(is_first, before, 0))
+    ahead = np.empty_like(before)
+    ahead[order] = before - in_lower_cells
+    return ahead
+
+
 def pareto(key: Ints, time: Ints, cost: Floats) -> Mask:
     """The entries that no other of the same key beats or equals in both time and cost. Of equals, the first stays."""
     cost_rank = np.unique(cost.round(7), return_inverse=True)[1]

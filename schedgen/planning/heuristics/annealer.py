@@ -6,14 +6,19 @@ bath rule, or Gibbs sampling.
 On true profit it could hardly move, since whatever it leaves is spilled and whatever it takes is flown twice. So a
 route is charged its reduced cost only up to a cap. An aircraft can then leave a route badly served at little cost, and
 another can take it over. The cap rises for as long as the route stays above it.
+
+Where passengers may move between days, a route is a whole cluster. Aircraft choose in order of day, and a cluster's
+table of shortfalls is worked out anew for each day, with the seats that it then has on the others.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 from cython.cimports.libc.math import exp
+from cython.cimports.schedgen.planning.data.day_choice import DayChoice
 
 from schedgen.planning.data.arrays import Floats, Ints
+from schedgen.planning.data.clusters import Clusters
 
 FAR = 9.0
 """Temperatures by which a choice may fall short of the best before it has no chance at all."""
@@ -21,6 +26,18 @@ BEYOND_CAP = 0.015
 """The part of a reduced cost beyond the cap that is still charged."""
 LEAST_GAIN = 1e-3
 """Anything less may be rounding."""
+NO_DAY = -1
+
+
+class Days(NamedTuple):
+    """For aircraft of several days. The first routes are the clusters."""
+
+    of_aircraft: Ints
+    of_offer: Ints
+    """Weekdays. A route's offers are in that order."""
+    clusters: Clusters
+    surplus: Floats
+    """By cluster, the best that it could have."""
 
 
 class Choices(NamedTuple):
@@ -49,18 +66,28 @@ class WorkingPlan:
     That is the route's entry in `shortfall` for the seats that it has, plus the prices that it has paid for them.
     """
 
-    def __init__(self, choices: Choices, flown: Ints) -> None:
+    def __init__(self, choices: Choices, flown: Ints, days: Days | None = None) -> None:
         self.choice_reduced_cost = choices.reduced_cost
         self.offered = choices.offered
         self.route = choices.route
         self._seats = choices.seats
         self._price = choices.price
-        self._full = choices.full
-        self._shortfall = choices.shortfall
+        self._empty = choices.empty
+        self._full = choices.full.copy()
+        self._shortfall = choices.shortfall.copy()
         self.flown = flown.copy()
         self._entry = choices.empty.copy()
         self._paid = np.zeros(len(choices.empty))
         self.route_reduced_cost = choices.shortfall[choices.empty]
+        self._clusters = 0
+        if days is not None:
+            self._clusters = len(days.surplus)
+            self._surplus = days.surplus
+            self._day_of_offer = days.of_offer
+            self._day_choice = DayChoice(days.clusters)
+            self._seats_on = np.zeros((self._clusters, 7), dtype=np.int64)  # but for the open day's, in `_entry`
+            self._free = np.zeros(7)
+            self._open_day = np.full(self._clusters, NO_DAY)
         for aircraft in range(len(self.flown)):
             self.count(self.flown[aircraft], 1)
 
@@ -69,10 +96,25 @@ class WorkingPlan:
         for column in range(self.offered.shape[1]):
             offer = self.offered[choice, column]
             route = self.route[offer]
+            if route < self._clusters:
+                self.turn_to(route, self._day_of_offer[offer])
             self._entry[route] += times * self._seats[offer]
             self._paid[route] += times * self._price[offer]
             entry = min(self._entry[route], self._full[route])
             self.route_reduced_cost[route] = self._shortfall[entry] + self._paid[route]
+
+    def turn_to(self, route: int, day: int) -> None:
+        """Let a cluster's table be that of the day's seats."""
+        if route >= self._clusters or self._open_day[route] == day:
+            return
+        empty = self._empty[route]
+        if self._open_day[route] != NO_DAY:
+            self._seats_on[route, self._open_day[route]] = self._entry[route] - empty
+        self._open_day[route] = day
+        self._entry[route] = empty + self._seats_on[route, day]
+        self._full[route] = self._day_choice.earnings(route, self._seats_on, self._free, day, self._shortfall, empty)
+        for entry in range(empty, self._full[route] + 1):
+            self._shortfall[entry] = self._surplus[route] - self._shortfall[entry]
 
     def reduced_cost_with(self, route: int, offer: int) -> float:
         """A route's reduced cost if it were given that offer too."""
@@ -89,13 +131,17 @@ class WorkingPlan:
 class Annealer:
     """`best` is the best plan so far. It takes over each separate part in which the current plan does better."""
 
-    def __init__(self, choices: Choices, flown: Ints, cap: float) -> None:
+    def __init__(self, choices: Choices, flown: Ints, cap: float, days: Days | None = None) -> None:
         routes = len(choices.empty)
         self._first = choices.first
         self._last = choices.last
-        self._first_offer = np.searchsorted(choices.route, np.arange(routes + 1))
-        self._current = WorkingPlan(choices, flown)
-        self.best = WorkingPlan(choices, flown)
+        # A route's offers of a day begin at `_first_offer[7 * route + day]`. With no `days`, all are on the first.
+        self._day = np.zeros(len(flown), dtype=np.int64) if days is None else days.of_aircraft
+        self._today = NO_DAY
+        offer_keys = 7 * choices.route + (0 if days is None else days.of_offer)
+        self._first_offer = np.searchsorted(offer_keys, np.arange(7 * routes + 1))
+        self._current = WorkingPlan(choices, flown, days)
+        self.best = WorkingPlan(choices, flown, days)
         self._cap = np.full(routes, cap)
         self._charge = np.zeros(len(choices.route))  # by offer: what one more of it would add to its route's charge
         self._odds = np.zeros(len(choices.reduced_cost))
@@ -109,8 +155,12 @@ class Annealer:
                 if self._current.route_reduced_cost[route] > self._cap[route]:
                     self._cap[route] += rise
                 self._cap[route] *= 1 - easing
-                self._recharge(route)
+            self._today = NO_DAY
             for aircraft in range(len(self._first)):
+                if self._day[aircraft] != self._today:
+                    self._today = self._day[aircraft]
+                    for route in range(len(self._cap)):
+                        self._recharge(route)
                 self._count(self._current.flown[aircraft], -1)
                 self._current.flown[aircraft] = self._draw(aircraft, draws[row, aircraft], temperature)
                 self._count(self._current.flown[aircraft], 1)
@@ -124,10 +174,14 @@ class Annealer:
             self._recharge(self._current.route[self._current.offered[choice, column]])
 
     def _recharge(self, route: int) -> None:
-        """Work out what each of a route's offers would add to its charge."""
+        """Work out what each of a route's offers of the day would add to its charge."""
+        first, last = self._first_offer[7 * route + self._today], self._first_offer[7 * route + self._today + 1]
+        if first == last:
+            return
+        self._current.turn_to(route, self._today)
         cap = self._cap[route]
         now = _capped(self._current.route_reduced_cost[route], cap)
-        for offer in range(self._first_offer[route], self._first_offer[route + 1]):
+        for offer in range(first, last):
             self._charge[offer] = _capped(self._current.reduced_cost_with(route, offer), cap) - now
 
     def _draw(self, aircraft: int, uniform: float, temperature: float) -> int:

@@ -10,6 +10,7 @@ from schedgen.planning.data.arrays import NONE, Floats, Ints
 from schedgen.planning.data.context import Context
 from schedgen.planning.data.itineraries import Level
 from schedgen.planning.heuristics.annealer import Annealer, Choices
+from schedgen.planning.heuristics.choices import annealing_choices
 from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import LagrangianBound, bound_at
 from schedgen.planning.lagrangian.smoothed import smoothed_dual, unit_of
@@ -35,7 +36,8 @@ def anneals(problem: Problem, context: Context) -> bool:
 
 def surrogate_is_complete(problem: Problem) -> bool:
     """Whether the surrogate has all that matters: then annealing usually finds the best plan or one close to it."""
-    return not (problem.side.timed or problem.side.has_caps) and problem.side.max_spill is None
+    misses_caps = problem.side.has_caps and not problem.is_pooled
+    return not (problem.side.timed or misses_caps) and problem.side.max_spill is None
 
 
 class Annealing:
@@ -53,9 +55,13 @@ class Annealing:
             if self._state.prices is None:
                 self._state.prices = smoothed_dual(surrogate, self._context.deadline).cool()
             lagrangian = bound_at(surrogate, self._state.prices)
-        if self._best.problem.separable:  # it is its own surrogate, so the bound is a true one
+        if self._best.problem.has_lagrangian:  # it is its own surrogate, so the bound is a true one
             self._best.prove(lagrangian.bound)
         return lagrangian
+
+    def run_longer(self) -> bool:
+        """Where a proof is far off."""
+        return self.run(ANNEALING.partial_runs if self._best.problem.is_pooled else ANNEALING.long_runs)
 
     def run(self, runs: Iterable[AnnealingRun]) -> bool:
         """Returns whether they gave a better plan."""
@@ -65,7 +71,7 @@ class Annealing:
         for run in runs:
             if best.settled or self._context.deadline.passed:
                 break
-            if best.problem.separable or not state.plan:  # otherwise go on from the splits that the last run chose
+            if best.problem.has_lagrangian or not state.plan:  # otherwise go on from the splits that the last run chose
                 state.plan = tuple(np.searchsorted(source, best.plan).tolist())
             with self._context.statistics.timing("annealing"):
                 start = state.plan
@@ -76,7 +82,7 @@ class Annealing:
 
 
 def anneal(lagrangian: LagrangianBound, start: Plan, run: AnnealingRun, context: Context) -> Plan:
-    """A plan of a separable problem, after one annealing run. It is the start unless it is better."""
+    """A plan of a problem that has a Lagrangian, after one annealing run. It is the start unless it is better."""
     problem = lagrangian.problem
     unit = run.temperature_scale * unit_of(problem.routes, problem.offers)
     context.statistics.annealing_runs += 1
@@ -84,9 +90,14 @@ def anneal(lagrangian: LagrangianBound, start: Plan, run: AnnealingRun, context:
 
     limit = lagrangian.reduced_cost_at_rank(run.rotations * len(problem.routes))
     core = np.union1d(np.flatnonzero(lagrangian.reduced_costs <= limit), np.array(start, dtype=int))
-    choices, rotation_of = _choices(lagrangian, core)
+    choices, rotation_of, days = annealing_choices(lagrangian, core)
     flown = _flown_in(start, problem, choices, rotation_of)
-    annealer = Annealer(choices, flown, ANNEALING.first_cap * unit)
+    if days and (run.free_days < 7 or run.free_share < 1):
+        is_free = (days.of_aircraft - random.integers(7)) % 7 < run.free_days
+        is_free &= random.random(len(flown)) < run.free_share
+        first, last = np.where(is_free, (choices.first, choices.last), (flown, flown + 1))
+        choices = choices._replace(first=first, last=last)
+    annealer = Annealer(choices, flown, ANNEALING.first_cap * unit, days)
 
     levels = run.sweeps // ANNEALING.sweeps_at_once
     temperatures = unit * np.geomspace(ANNEALING.warm, ANNEALING.cool, levels)
@@ -109,51 +120,3 @@ def _flown_in(plan: Plan, problem: Problem, choices: Choices, rotation_of: Ints)
         flown[next_aircraft[group]] = np.argmax(rotation_of == rotation)
         next_aircraft[group] += 1
     return flown
-
-
-def _choices(lagrangian: LagrangianBound, core: Ints) -> tuple[Choices, Ints]:
-    """The choices, and the rotation that each is. A route's seats all earn at its offers' mean passenger cost.
-
-    Each offer pays the difference from that as if it were full, which is exact but for empty seats.
-    """
-    problem = lagrangian.problem
-    groups = len(problem.groups)
-
-    # By choice: each group's rotations, and then its choice to stay on the ground.
-    group = np.append(problem.rotations.group[core], np.arange(groups))
-    order = np.argsort(group, kind="stable")
-    first_choice = np.searchsorted(group[order], np.arange(groups + 1))
-    rotation_of = np.append(core, np.full(groups, NONE))[order]
-    cost = np.append(problem.rotations.cost[core], np.zeros(groups))[order]
-    offered = np.vstack((problem.offered[core], np.full((groups, problem.offered.shape[1]), NONE)))[order]
-
-    # By offer, with one more for the padding, which is on a route of its own.
-    route = np.array([*(offer.service for offer in problem.offers), len(problem.routes)])
-    seats = np.array([*(offer.seats for offer in problem.offers), 0])
-    passenger_cost = np.array([*(offer.passenger_cost for offer in problem.offers), 0.0])
-    price = np.append(np.maximum(lagrangian.duals.offers, 0), 0.0)
-    mean_cost = np.bincount(route, passenger_cost) / np.maximum(np.bincount(route), 1)
-    paid = price + (passenger_cost - mean_cost[route]) * seats
-
-    # By route and number of seats.
-    shortfalls = [
-        lagrangian.surplus(number) - own.earnings(float(mean_cost[number])) for number, own in enumerate(problem.routes)
-    ]
-    shortfalls.append(np.zeros(1))
-    first_entry = np.cumsum([0, *map(len, shortfalls)])
-
-    # Only the offers that some choice makes are kept, under new numbers.
-    made, renumbered = np.unique(np.where(offered == NONE, len(problem.offers), offered), return_inverse=True)
-    choices = Choices(
-        first=np.repeat(first_choice[:-1], problem.aircraft),
-        last=np.repeat(first_choice[1:], problem.aircraft),
-        reduced_cost=cost - price[offered].sum(axis=1),
-        offered=renumbered,
-        route=route[made],
-        seats=seats[made],
-        price=paid[made],
-        empty=first_entry[:-1],
-        full=first_entry[1:] - 1,
-        shortfall=np.concatenate(shortfalls),
-    )
-    return choices, rotation_of

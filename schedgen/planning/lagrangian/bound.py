@@ -9,15 +9,17 @@ no term exceeds the best that this route or aircraft could do alone:
 A route's surplus is what its passengers earn less the prices that it pays, and its forfeit is the penalty for carrying
 nobody. This holds whether or not the prices are an LP's optimal duals, so for a separable problem nothing rests on the
 LP solver's tolerances or on which rotations it has seen. Where routes share cabins or there are side constraints, the
-bound is the LP's.
+bound is the LP's. Days that share passengers or limits have the bound of pools.py, whose routes are whole clusters.
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats
+from schedgen.planning.lagrangian.pools import Pools
 from schedgen.planning.lagrangian.subproblems import best_worth, route_knapsacks
 from schedgen.planning.model.core import Core
 from schedgen.planning.model.problem import Problem
@@ -32,6 +34,8 @@ class Duals(NamedTuple):
     offers: Floats
     side_rows: Floats
     bound: float = math.inf
+    pooled: Floats | None = None
+    """If they come from no LP, but from the multipliers of pools: those."""
 
 
 class LagrangianBound:
@@ -47,16 +51,27 @@ class LagrangianBound:
         best = best_worth(problem, worth)
 
         self.bound = duals.bound
+        but_for_surplus = float(best @ problem.aircraft) + problem.side.constant
+        but_for_surplus -= sum(route.forfeit for route in problem.routes)
+        offer_reduced_costs = self._offer_reduced_costs()
         if problem.separable:
-            routes = sum(self.surplus(number) - route.forfeit for number, route in enumerate(problem.routes))
-            self.bound = routes + float(best @ problem.aircraft) + problem.side.constant
+            self.bound = but_for_surplus + sum(map(self.surplus, range(len(problem.routes))))
+        elif duals.pooled is not None:
+            self.bound = but_for_surplus + self.pools.solve(duals.pooled)
+            self.duals = duals._replace(bound=self.bound)
+            offer_reduced_costs = np.append(self.pools.offer_reduced_costs(), 0.0)
 
         # A plan with the rotation loses in that aircraft's term, and in the term of each route that must take one of
         # its offers. Those are different terms of the bound, so the losses add up.
         aircraft_loses = best[problem.rotations.group] - worth
-        routes_lose = self._offer_reduced_costs()[problem.offered].sum(axis=1)
+        routes_lose = offer_reduced_costs[problem.offered].sum(axis=1)
         self.reduced_costs: Floats = aircraft_loses + routes_lose
         self.reduced_costs[list(problem.fixed)] = 0
+
+    @cached_property
+    def pools(self) -> Pools:
+        """The routes' half, where the duals are pooled."""
+        return Pools(self.problem)
 
     def _offer_reduced_costs(self) -> Floats:
         """Zero for the padding, and where other passengers than the route's own could use the seats."""
@@ -91,5 +106,7 @@ class LagrangianBound:
 
 
 def bound_at(problem: Problem, prices: Floats) -> LagrangianBound:
-    """For a separable problem, which has no side rows to price."""
+    """At the prices of its smoothed dual. A separable problem has no side rows to price."""
+    if problem.is_pooled:
+        return LagrangianBound(problem, Duals(*Pools(problem).prices(prices), pooled=prices))
     return LagrangianBound(problem, Duals(prices, np.zeros(0)))

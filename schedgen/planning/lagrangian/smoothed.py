@@ -13,8 +13,9 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from schedgen.planning.data.arrays import Floats
+from schedgen.planning.data.arrays import NONE, Floats, packed
 from schedgen.planning.data.demand import Route
+from schedgen.planning.lagrangian.pools import Pools
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem, route_knapsacks
 from schedgen.planning.model.problem import Offer, Problem
@@ -52,7 +53,7 @@ class SmoothedDual:
 
     def __init__(
         self,
-        routes: RouteKnapsacks,
+        routes: RouteKnapsacks | Pools,
         fleet: FleetChoice,
         aircraft: Floats,
         unit: float,
@@ -101,8 +102,7 @@ class SmoothedDual:
         padded = np.append(self.prices, 0.0)
         self.prices = padded[:-1]
 
-        surplus = self._routes.solve(padded)
-        self._fleet.solve(padded)
+        surplus = self._solve(padded)
         self.value = surplus + self.allocation(self._worth, temperature)[0]
 
         self._routes.narrow(self.tuning.route_margin * temperature)
@@ -110,9 +110,7 @@ class SmoothedDual:
         lowest = np.maximum(self.prices - self.tuning.reach * temperature, 0)
         highest = self.prices + self.tuning.reach * temperature
         for _ in range(steps):
-            self._routes.choose(padded, temperature)
-            self._fleet.choose(padded, temperature)
-            self._fleet.supply(self.allocation(self._worth, temperature)[1])
+            self._choose(padded, temperature)
             speed = next_speed(self._speed, self._demanded, self._supplied, self.tuning.rate)
             moved = (self.prices + temperature * speed).clip(lowest, highest)
             self._speed = (moved - self.prices) / temperature
@@ -120,9 +118,50 @@ class SmoothedDual:
             if after_step:
                 after_step(temperature)
 
+    def _solve(self, padded: Floats) -> float:
+        """Let both halves make their exact choice. Returns the routes' term of the bound."""
+        self._fleet.solve(padded)
+        return self._routes.solve(padded)
+
+    def _choose(self, padded: Floats, temperature: float) -> None:
+        """Let both halves make their soft choice, which sets what is demanded and supplied."""
+        self._routes.choose(padded, temperature)
+        self._fleet.choose(padded, temperature)
+        self._fleet.supply(self.allocation(self._worth, temperature)[1])
+
     def _imbalance(self) -> float:
         unmatched = np.abs(self._demanded - self._supplied).sum()
         return float(unmatched / (self._demanded.sum() + self._supplied.sum() + 1))
+
+
+class PooledDual(SmoothedDual):
+    """For days that share passengers or limits. Its `prices` are the multipliers of pools.py."""
+
+    def __init__(self, problem: Problem, unit: float, deadline: Deadline) -> None:
+        self._pools = Pools(problem)
+        # To the fleet, a side row is one more offer.
+        offers, rotations = len(problem.offers), problem.rotations
+        side_entries = np.where(problem.side_entries == NONE, NONE, offers + problem.side_entries)
+        made = packed(np.hstack((problem.offered, side_entries)))
+        priced = offers + len(problem.side.rows)
+        fleet = fleet_subproblem(rotations.group, made, rotations.cost, len(problem.groups), priced)
+        super().__init__(self._pools, fleet, problem.aircraft.astype(float), unit, deadline)
+        self._made = self._supplied
+
+    def _solve(self, padded: Floats) -> float:
+        self._fleet.solve(self._paid(padded[:-1]))
+        return self._pools.solve(padded[:-1])
+
+    def _choose(self, padded: Floats, temperature: float) -> None:
+        multipliers = padded[:-1]
+        self._pools.choose(multipliers, temperature)
+        self._fleet.choose(self._paid(multipliers), temperature)
+        self._fleet.supply(self.allocation(self._worth, temperature)[1])
+        self._supplied = self._pools.balance(multipliers, temperature, self._made)
+
+    def _paid(self, multipliers: Floats) -> Floats:
+        """What a rotation is paid for each offer, in each side row, and for the padding."""
+        return np.concatenate((*self._pools.prices(multipliers), [0.0]))
 
 
 def next_speed(speed: Floats, demanded: Floats, supplied: Floats, rate: float = SMOOTHING.rate) -> Floats:
@@ -136,11 +175,14 @@ def next_speed(speed: Floats, demanded: Floats, supplied: Floats, rate: float = 
 
 
 def smoothed_dual(problem: Problem, deadline: Deadline, prices: Floats | None = None) -> SmoothedDual:
-    """For a separable problem, from those prices if any are given."""
-    rotations = problem.rotations
-    fleet = fleet_subproblem(rotations.group, problem.offered, rotations.cost, len(problem.groups), len(problem.offers))
+    """For a problem that has a Lagrangian, from those prices if any are given."""
     unit = unit_of(problem.routes, problem.offers)
-    dual = SmoothedDual(route_knapsacks(problem), fleet, problem.aircraft.astype(float), unit, deadline)
+    if problem.is_pooled:
+        dual: SmoothedDual = PooledDual(problem, unit, deadline)
+    else:
+        rotations, shape = problem.rotations, (len(problem.groups), len(problem.offers))
+        fleet = fleet_subproblem(rotations.group, problem.offered, rotations.cost, *shape)
+        dual = SmoothedDual(route_knapsacks(problem), fleet, problem.aircraft.astype(float), unit, deadline)
     if prices is not None:
         dual.prices = prices.copy()
     return dual

@@ -32,7 +32,7 @@ NO_SHARE = _Share(NONE, 0.0, 0)
 
 def surrogate_of(problem: Problem, *, merge_subfleets: bool = True) -> Problem:
     """For a level below changes of aircraft. Its `source` has each rotation's row in the problem."""
-    if problem.separable:
+    if problem.has_lagrangian:
         return replace(problem, source=np.arange(problem.rotations.size))
     quota_routes, side_shares = _quotas_as_routes(problem)
     routes = [*problem.routes, *quota_routes]
@@ -53,6 +53,8 @@ def surrogate_of(problem: Problem, *, merge_subfleets: bool = True) -> Problem:
         cabins_of=[(route,) for route in range(len(routes))],
         itineraries=[Itinerary(route, (route,), 2) for route in range(len(routes))],
     )
+    if problem.is_pooled:
+        return Problem(groups, travel, problem.side, offers, rotations, offered, problem.side_entries[source], source)
     side = SideRows(constant=problem.side.constant)
     return Problem(groups, travel, side, offers, rotations, offered, np.full((len(source), 1), NONE), source)
 
@@ -61,6 +63,8 @@ def _quotas_as_routes(problem: Problem) -> tuple[list[Route], Floats]:
     """A route for each quota, and by side row the share of a rotation that counts in it: one seat on that route."""
     routes: list[Route] = []
     shares = [NO_SHARE] * (len(problem.side.rows) + 1)
+    if problem.is_pooled:  # its Lagrangian prices them itself
+        return routes, np.array(shares, dtype=float)
     for side_row, quota in problem.side.quotas.items():
         shares[side_row] = _Share(len(problem.routes) + len(routes), 0.0, 1)
         routes.append(Route(0, "", "", (Fare(NONE, quota.flights, 0.0, quota.price),)))

@@ -11,9 +11,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask, packed
+from schedgen.planning.data.clusters import Clusters, as_clusters
 from schedgen.planning.data.demand import Route
 from schedgen.planning.data.fleet_groups import Group
-from schedgen.planning.data.itineraries import Travel
+from schedgen.planning.data.itineraries import Level, Travel
 from schedgen.planning.model.side_rows import SideRows
 from schedgen.planning.rotations.columns import Rotations
 
@@ -94,6 +95,21 @@ class Problem:
     def separable(self) -> bool:
         """Whether only aircraft tie the routes together."""
         return not (self.linked or self.side.rows or self.fixed)
+
+    @cached_property
+    def is_pooled(self) -> bool:
+        """Whether its days share passengers, or a limit on flights. Its Lagrangian is then that of pools.py."""
+        return any(route.is_shared for route in self.routes) or any(row.owner.ties_days for row in self.side.rows)
+
+    @property
+    def has_lagrangian(self) -> bool:
+        """Whether prices alone give a true bound, with no LP."""
+        return self.separable or (self.is_pooled and self.travel.level == Level.DIRECT and not self.fixed)
+
+    @cached_property
+    def clusters(self) -> Clusters:
+        """Its routes, by the passengers whom they share."""
+        return as_clusters(self.routes)
 
     def linked_by(self, offers: Iterable[int]) -> set[int]:
         """The routes that cannot be valued one by one if there are only those offers."""

@@ -9,13 +9,12 @@ from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import LagrangianBound
 from schedgen.planning.search.branch_and_cut import search_core
 from schedgen.planning.search.lns import replan_some
-from schedgen.planning.tuning.annealing import ANNEALING
 from schedgen.planning.tuning.day import TREE, CoreSize
 
 
 def improve(best: Incumbent, lagrangian: LagrangianBound, context: Context) -> None:
     """A fixed amount of work that usually finds the best plan or one close to it, and proves an easy day."""
-    if not _needs_only_proof(best, lagrangian):
+    if not (_needs_only_proof(best, lagrangian) or _needs_only_annealing(best, lagrangian)):
         for size in TREE.small_cores:
             _search_best(best, lagrangian, context, size)
 
@@ -23,7 +22,7 @@ def improve(best: Incumbent, lagrangian: LagrangianBound, context: Context) -> N
 def prove(best: Incumbent, lagrangian: LagrangianBound, context: Context, annealing: Annealing | None = None) -> None:
     """Search until the problem is settled or time is up."""
     while annealing and _rotations_left(best, lagrangian) > TREE.anneal_more_from:
-        if not annealing.run(ANNEALING.long_runs):
+        if not annealing.run_longer() and (context.deadline.passed or not _needs_only_annealing(best, lagrangian)):
             break
     if not _needs_only_proof(best, lagrangian):
         if _rotations_left(best, lagrangian) > TREE.large_core.rotations or best.problem.timed:
@@ -37,6 +36,12 @@ def prove(best: Incumbent, lagrangian: LagrangianBound, context: Context, anneal
 def _needs_only_proof(best: Incumbent, lagrangian: LagrangianBound) -> bool:
     """Whether to go straight to the last tree. After annealing, smaller ones would only do a part of its work twice."""
     return best.is_trusted and not best.problem.linked and _rotations_left(best, lagrangian) <= TREE.largest_tree
+
+
+def _needs_only_annealing(best: Incumbent, lagrangian: LagrangianBound) -> bool:
+    """Whether a tree would be of no use. Where days share passengers, its LP starts well above the Lagrangian bound."""
+    is_large = _rotations_left(best, lagrangian) > TREE.largest_pooled_tree
+    return best.is_trusted and best.problem.is_pooled and is_large and not best.settled
 
 
 def _search_best(best: Incumbent, lagrangian: LagrangianBound, context: Context, size: CoreSize) -> None:
@@ -77,7 +82,7 @@ def _search_neighbourhoods(
             improved = replan_some(best, lagrangian, context, random, aircraft)
         failures = 0 if improved else failures + 1
         if annealing and tried % TREE.between_annealing == 0:
-            annealing.run(ANNEALING.long_runs)
+            annealing.run_longer()
 
 
 def _patience(best: Incumbent, lagrangian: LagrangianBound) -> float:

@@ -67,10 +67,13 @@ class SubproblemSearch:
             best.offer(best.plan, "timing" if level == Level.CHANGES else "greedy")
         return best
 
-    def anneal(self, level: Level, runs: Iterable[AnnealingRun], deadline: Deadline) -> None:
-        """If that level is annealed at all."""
+    def anneal(self, level: Level, runs: Iterable[AnnealingRun] | None, deadline: Deadline) -> None:
+        """If that level is annealed at all. With no runs given, those for a proof that is far off."""
         best = self.incumbent(level, deadline)
-        if annealing := self._annealing(level, best, deadline):
+        annealing = self._annealing(level, best, deadline)
+        if annealing and runs is None:
+            annealing.run_longer()
+        elif annealing and runs:
             annealing.run(runs)
 
     def bound_by_legs(self, deadline: Deadline) -> None:

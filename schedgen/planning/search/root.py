@@ -7,12 +7,12 @@ from pyscipopt import SCIP_PARAMSETTING
 
 from schedgen.planning.cuts.cover_sets import Covers
 from schedgen.planning.cuts.separator import MinCoverSeparator
-from schedgen.planning.data.arrays import NONE
+from schedgen.planning.data.arrays import NONE, Floats
 from schedgen.planning.data.context import Context
 from schedgen.planning.heuristics.annealing import Annealing, AnnealingState, anneals
 from schedgen.planning.heuristics.dive import Dive
 from schedgen.planning.heuristics.incumbent import Incumbent
-from schedgen.planning.lagrangian.bound import Duals, LagrangianBound
+from schedgen.planning.lagrangian.bound import Duals, LagrangianBound, bound_at
 from schedgen.planning.lagrangian.smoothed import smoothed_dual
 from schedgen.planning.model.core import Core
 from schedgen.planning.model.path_mip import PathModel
@@ -38,7 +38,7 @@ def solve_root(best: Incumbent, context: Context) -> tuple[LagrangianBound, list
     problem = best.problem
     if _smooths(problem, context, ROOT.smooth_from):
         prices = smoothed_dual(problem, context.deadline).cool(steps=ROOT.fine_steps)
-        duals, lp_bounds = Duals(prices, np.zeros(0)), []
+        duals, lp_bounds = _duals_at(problem, prices), []
     else:
         # A separable problem's bound is the Lagrangian one alone, which does not rest on the LP solver's tolerances.
         proved = (lambda _: None) if problem.separable else best.prove
@@ -59,10 +59,12 @@ def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_
     """Prices for a problem that is still growing, and perhaps a plan. `before` are the prices that it had."""
     problem = best.problem
     if _smooths(problem, context, ROOT.smooth_growing_from):
-        dual = smoothed_dual(problem, context.deadline, before and before.offers)
-        duals = Duals(dual.cool(SMOOTHING.hot / 2 if before else SMOOTHING.hot, ROOT.fine_steps), np.zeros(0))
+        warm = before.offers if before and not problem.is_pooled else None
+        dual = smoothed_dual(problem, context.deadline, warm)
+        prices = dual.cool(SMOOTHING.hot if warm is None else SMOOTHING.hot / 2, ROOT.fine_steps)
+        duals = _duals_at(problem, prices)
         if with_plan and anneals(problem, context):
-            Annealing(best, context, AnnealingState(duals.offers)).run(ANNEALING.first_runs[:1])
+            Annealing(best, context, AnnealingState(prices)).run(ANNEALING.first_runs[:1])
         return duals
     with Scip(context.deadline, context.params.seed) as scip:
         paths, pool = root_model(scip, problem, (), context, lambda _: None)
@@ -73,11 +75,18 @@ def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_
     return pool.duals
 
 
+def _duals_at(problem: Problem, prices: Floats) -> Duals:
+    """From a smoothed dual's prices."""
+    return bound_at(problem, prices).duals if problem.is_pooled else Duals(prices, np.zeros(0))
+
+
 def _smooths(problem: Problem, context: Context, least: int) -> bool:
     has_many_fares = sum(len(route.fares) for route in problem.routes) > ROOT.many_fares * len(problem.routes)
     if has_many_fares or context.params.gap >= ROOT.rough_gap:
         least = ROOT.smooth_early_from
-    return context.params.uses("smoothing") and problem.separable and problem.rotations.size > least
+    elif problem.is_pooled:
+        least = min(least, ROOT.smooth_pooled_from)
+    return context.params.uses("smoothing") and problem.has_lagrangian and problem.rotations.size > least
 
 
 def root_model(

@@ -86,7 +86,7 @@ def _anneal_via(search: SubproblemSearch, deadline: Deadline) -> None:
 
 
 def _anneal_longer(search: SubproblemSearch, deadline: Deadline) -> None:
-    search.anneal(search.state.trusted_level or search.levels[0], ANNEALING.long_runs, deadline)
+    search.anneal(search.state.trusted_level or search.levels[0], None, deadline)
 
 
 def _root(search: SubproblemSearch, deadline: Deadline) -> None:

@@ -13,6 +13,9 @@ class AnnealingRun(NamedTuple):
     rotations: int
     sweeps: int
     temperature_scale: float = 1.0
+    free_days: int = 7
+    free_share: float = 1.0
+    """Only that part of the aircraft, on so many days in a row, may choose again. Chance picks them."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,14 @@ class AnnealingTuning:
         AnnealingRun(15, 3000, 0.7),
     )
     """For a first plan, and for a better one where a proof is far off."""
+    partial_runs: tuple[AnnealingRun, ...] = 4 * (
+        AnnealingRun(25, 1500, free_share=0.6),
+        AnnealingRun(25, 1500, 1.2, free_days=2),
+        AnnealingRun(30, 1000, 1.3, free_share=0.4),
+        AnnealingRun(25, 2500, 1.2, free_days=4, free_share=0.75),
+    )
+    """In place of long runs, for days that share passengers. Two plans of a whole week differ in one connected part,
+    so crossover could take nothing from the worse."""
 
     warm: float = 0.015
     cool: float = 0.002

@@ -47,6 +47,8 @@ class RootTuning:
     """Rotations from which smoothed prices replace the LP. With fewer it takes seconds, and its prices are exact."""
     smooth_growing_from: int = 2500
     """The same in the rounds of pricing."""
+    smooth_pooled_from: int = 2500
+    """The same for days that share passengers, whose LP is slower and weaker."""
     smooth_early_from: int = 300
     many_fares: float = 2.5
     rough_gap: float = 0.05
@@ -80,6 +82,8 @@ class TreeTuning:
     """With more rotations left than this, the tree is dear enough to look for a better plan first."""
     largest_tree: int = 30_000
     """With more rotations left than this, neighbourhoods go on: a tree would hardly move."""
+    largest_pooled_tree: int = 5000
+    """The same for annealing, where days share passengers."""
     narrow_level_share: float = 0.5
     """Of the time for proof, what a level gets if there is a wider one."""
 

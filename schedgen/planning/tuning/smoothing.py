@@ -53,6 +53,19 @@ class PatternTuning:
     """The listing also gives up after this many steps for each pattern that is allowed."""
 
 
+@dataclass(frozen=True)
+class ListTuning:
+    """The lists of capacity patterns of clusters whose markets keep to different days."""
+
+    most_flights: int = 12
+    """Usual aircraft that a cluster's passengers fill. A larger cluster is pooled, and loses little by that."""
+    nodes: int = 5000
+    """In the search for the best pattern with one offer."""
+    warmer: float = 3.0
+    """The factor on their temperature. A pattern has many offers, so at the usual one their prices swing wildly."""
+
+
+LISTS = ListTuning()
 SMOOTHING = SmoothingTuning()
 BY_LEGS = SmoothingTuning(rate=0.25)
 """Where each leg has a price, a rotation has twice as many, and they overshoot together."""

@@ -53,9 +53,10 @@ def deploy(week: Problem, assignment: BaseAssignment, context: Context, until: f
 
     # An aircraft that pays its group's best worth for its base can gain nothing. So its term leaves the Lagrangian
     # bound, and what is left bounds the days that pay those multipliers.
-    worth = best_worth(problem, problem.worth(prices, np.zeros(0)))
+    lagrangian = bound_at(problem, prices)
+    worth = best_worth(problem, problem.worth(lagrangian.duals.offers, lagrangian.duals.side_rows))
     is_assignable = np.array([group.subfleet is not None for group in problem.groups])
-    days = bound_at(problem, prices).bound - float(worth @ np.where(is_assignable, problem.aircraft, 0))
+    days = lagrangian.bound - float(worth @ np.where(is_assignable, problem.aircraft, 0))
     multipliers = {
         move_of(group, group.base): multiplier
         for group, multiplier in zip(problem.groups, worth.tolist(), strict=True)
