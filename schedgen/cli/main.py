@@ -17,6 +17,7 @@ from schedgen.cli.import_schedule import import_schedule
 from schedgen.cli.recover import recover
 from schedgen.cli.roadef import roadef
 from schedgen.cli.season import season
+from schedgen.cli.serve import serve
 from schedgen.cli.slots import slots
 from schedgen.cli.solve import solve
 from schedgen.cli.sweep import sweep
@@ -44,7 +45,7 @@ class _Commands(click.Group):
     cls=_Commands,
     commands=[
         *(example, import_schedule, check, solve, season, sweep, compare),
-        *(slots, crew, recover, export, facets, roadef),
+        *(slots, crew, recover, export, serve, facets, roadef),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

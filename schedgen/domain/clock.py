@@ -28,6 +28,7 @@ def to_minute(moment: dt.datetime) -> Minute:
     return int(moment.timestamp() // 60)
 
 
+@lru_cache(maxsize=1 << 16)
 def to_local(minute: Minute, zone: str) -> dt.datetime:
     """What clocks in the zone show at that minute."""
     return dt.datetime.fromtimestamp(minute * 60, _zone(zone))

@@ -1,12 +1,11 @@
 """The reports in a real browser, with no network."""
 
-import os
 import shutil
 from dataclasses import replace
+from itertools import combinations
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from schedgen import compare, evaluate, read_instance, read_schedule, recover, solve, solve_season, sweep
 from schedgen.domain.clock import WEEK, at_local
@@ -21,18 +20,6 @@ from tests.rules.weeks import FREE, airline, at, based, flown
 from tests.season.cases import shuttle
 
 NASTY = "<b>x</b></script><img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if not found:
-        pytest.skip("no Chromium on the PATH; install one, or name it in CHROMIUM")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=found, args=flags)
 
 
 @pytest.fixture(scope="module")
@@ -85,22 +72,32 @@ def labels(page, selector):
     return [text.strip() for text in page.locator(selector).all_text_contents()]
 
 
+def overlap(a, b):
+    return a["left"] < b["right"] and b["left"] < a["right"] and a["top"] < b["bottom"] and b["top"] < a["bottom"]
+
+
 def test_a_plan(open_report, week):
     _, result, _ = week
     page = open_report(result)
     assert f"{result.profit:,.0f}" in page.locator(".tile").first.inner_text()
-    assert page.locator("#gantt .point").count() == len(result.flights)
+    assert page.locator("#gantt .bar").count() == len(result.flights)
     click(page, "Sun")
     lands = pd.to_datetime(result.flights["arrival"], utc=True)
     sunday = result.flights[(result.flights["day"] == "Sun") | (lands > "2027-07-11T00:00+02:00")]
-    assert page.locator("#gantt .point").count() == len(sunday)
-    assert set(labels(page, "#gantt .ytick")) == set(sunday["tail"]) >= {NASTY}
-    assert labels(page, "#gantt .xtick")[:2] == ["Sun 11", "02:00"]
+    assert page.locator("#gantt .bar").count() == len(sunday)
+    assert set(labels(page, "#gantt .name")) == set(sunday["tail"]) >= {NASTY}
+    assert labels(page, "#gantt .axis text")[:2] == ["Sun 11", "02:00"]
     click(page, "UTC")
-    assert labels(page, "#gantt .xtick")[:2] == ["22:00", "Sun 11"]
-    page.locator("#gantt .point").first.hover(force=True)
-    assert all(word in page.locator("#gantt .hovertext").text_content() for word in ("seats", "Profit EUR", "UTC"))
+    assert labels(page, "#gantt .axis text")[:2] == ["22:00", "Sun 11"]
+    page.locator("#gantt .bar").first.hover(force=True)
+    assert all(word in page.locator("#gantt .tip").text_content() for word in ("seats", "Profit EUR", "UTC"))
     assert len(page.locator("#map .js-fill").first.get_attribute("d")) > 10_000
+    boxes = page.locator("#map .textpoint text").evaluate_all(
+        "all => all.map(own => own.getBoundingClientRect().toJSON())"
+    )
+    assert len(boxes) > 10
+    assert not any(overlap(*pair) for pair in combinations(boxes, 2))
+    assert page.locator("#gantt").bounding_box()["height"] > page.locator("#map").bounding_box()["height"]
 
     click(page, "Spilled")
     assert int(labels(page, "#markets tbody tr:first-child td")[6]) == result.markets["spilled"].max()
@@ -118,11 +115,11 @@ def test_a_comparison(open_report, week):
     assert page.locator("h1").inner_text().startswith(f"{NASTY} earns EUR")
     assert page.locator(".differences .point").count() == 10
     click(page, "mine")
-    assert page.locator("#gantt .point").count() == len(baseline.flights)
+    assert page.locator("#gantt .bar").count() == len(baseline.flights)
     click(page, "Mon")
     week_ends = at_local(instance.settings.week_of, WEEK, "Europe/Berlin")
     on_monday = [flight for flight in baseline.flights if flight.day == 0 or flight.arrival > week_ends]
-    assert page.locator("#gantt .point").count() == len(on_monday)
+    assert page.locator("#gantt .bar").count() == len(on_monday)
 
 
 def test_a_week_of_one_way_flights_through_the_night(open_report):
@@ -135,27 +132,27 @@ def test_a_week_of_one_way_flights_through_the_night(open_report):
     page = open_report(compare(instance, {"mine": mine, "moved": moved}))
     assert "1 flight that the instance has no demand for" in page.locator("main > :first-child").inner_text()
     assert labels(page, "#retimings tbody td")[-3:] == ["Mon 18:00", "Mon 18:25", "+25"]
-    assert labels(page, "#gantt .annotation") == ["G · T", "No base · T"]
-    assert labels(page, "#gantt .ytick") == ["P3", "P1", "P2"]
-    assert labels(page, "#gantt .legendtext") == ["From home", "To home", "Abroad to abroad", "No demand", "Check"]
-    assert page.locator("#gantt .point").count() == 5 + 1
-    assert "Check H" in labels(page, "#gantt .bartext")
+    assert labels(page, "#gantt .heading") == ["G · T", "No base · T"]
+    assert labels(page, "#gantt .name") == ["P3", "P1", "P2"]
+    assert labels(page, "#gantt .legend span") == ["From home", "To home", "Abroad to abroad", "No demand", "Check"]
+    assert page.locator("#gantt .bar").count() == 5 + 1
+    assert "Check H" in labels(page, "#gantt .bar")
     assert "round trip" not in page.locator("main").inner_text()
 
     click(page, "Tue")
-    assert labels(page, "#gantt .bartext")[0] == "X3 B\u2013H09:00\u201311:00"
-    assert page.locator("#gantt .point").count() == 2
+    assert "X3 B\u2013H09:00\u201311:00" in labels(page, "#gantt .bar")
+    assert page.locator("#gantt .bar").count() == 2
     click(page, "Mon")
-    assert labels(page, "#gantt .ytick") == ["P1", "P2, week before"]
-    assert page.locator("#gantt .point").count() == 4
-    whole = labels(page, "#gantt .xtick")
+    assert labels(page, "#gantt .name") == ["P1", "P2, week before"]
+    assert page.locator("#gantt .bar").count() == 4
+    whole = labels(page, "#gantt .axis text")
     click(page, "Zoom in")
-    assert labels(page, "#gantt .xtick")[0] == "07:00"
+    assert labels(page, "#gantt .axis text")[0] == "07:00"
     click(page, "Zoom out")
-    assert labels(page, "#gantt .xtick") == whole
+    assert labels(page, "#gantt .axis text") == whole
     page.set_viewport_size({"width": 1800, "height": 900})
     page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
-    assert page.locator("#gantt .main-svg").first.bounding_box()["width"] <= 1040
+    assert page.locator("#gantt .rows").first.bounding_box()["width"] <= 1040
 
 
 @pytest.mark.parametrize(
@@ -188,9 +185,9 @@ def test_a_recovery_with_its_alternatives(open_report, week):
     repair = recover(instance, result.schedule, [grounded], alternatives=True, frontier=True, workers=1)
     page = open_report(repair)
     assert shown_actions(page) == repair.summary["actions"]
-    few = page.locator("#before .point").count()
+    few = page.locator("#before .bar").count()
     click(page, "All tails")
-    assert few < page.locator("#before .point").count()
+    assert few < page.locator("#before .bar").count()
     name, other = next(iter(repair.alternatives.items()))
     click(page, name)
     assert shown_actions(page) == other.summary["actions"]
@@ -207,7 +204,7 @@ def test_a_season(open_report):
     result = solve_season(shuttle([80, 60, 90]))
     page = open_report(result)
     assert page.locator("#weeks .bars .point").count() == len(result.weeks) == 4
-    assert page.locator("#series tbody tr").count() == page.locator("#gantt .point").count() == 2
+    assert page.locator("#series tbody tr").count() == page.locator("#gantt .bar").count() == 2
 
 
 def test_a_sweep(open_report):

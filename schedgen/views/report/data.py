@@ -10,7 +10,7 @@ from schedgen.domain.schedule import Schedule
 from schedgen.views.report.land import coastlines
 
 Parts = Sequence[tuple[Instance, Schedule]]
-MARGIN = 30
+MARGIN = 40
 """Degrees of land kept around the airports, so that the map fills any shape of window."""
 
 

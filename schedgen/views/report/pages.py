@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from functools import cache, partial
+from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from schedgen.domain.clock import WEEK, WEEKDAYS, at_local
-from schedgen.domain.disruption import OF_FLIGHTS, OF_TAILS
+from schedgen.domain.disruption import OF_FLIGHTS
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.situation import Situation, home_zone
@@ -152,12 +153,7 @@ def _booked(booked: Mapping[str, tuple[Instance, Schedule]], unvalued: Marked, *
 
 def _blocks(situation: Situation, schedule: Schedule) -> list[dict[str, Any]]:
     """When tails cannot fly."""
-    grounded = [
-        {"kind": "Grounded", "tail": d.subject, "start": d.start, "end": d.end}
-        for d in situation.disruptions
-        if d.kind in OF_TAILS
-    ]
-    return grounded + timeline.check_blocks(schedule.checks)
+    return timeline.grounded_blocks(situation.disruptions) + timeline.check_blocks(schedule.checks)
 
 
 def _render(template: str, summary: Mapping[str, Any], data: Mapping[str, Any], **more: object) -> bytes:
@@ -185,8 +181,14 @@ def _templates(currency: str) -> "jinja2.Environment":
         "outcome_text": outcome_text,
         "reasons": REASONS,
         "plotly": _plotly(),
+        "chart": _chart_file,
     }
     return pages
+
+
+def _chart_file(name: str) -> str:
+    """A file of the Gantt chart, which the workbench shares. None is a template."""
+    return files(__package__).joinpath("chart", name).read_text(encoding="utf-8")
 
 
 def _plotly() -> str:

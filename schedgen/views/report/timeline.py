@@ -6,6 +6,7 @@ from typing import Any
 
 from schedgen.domain.calendar import flying_dates
 from schedgen.domain.clock import DAY, WEEK, WEEKDAYS, at_local, to_local
+from schedgen.domain.disruption import OF_TAILS, Disruption
 from schedgen.domain.instance import Instance
 from schedgen.domain.lines import base_of
 from schedgen.domain.maintenance import Check
@@ -100,6 +101,12 @@ def rows(instance: Instance, schedule: Schedule) -> list[dict[str, Any]]:
         idle = not line and not aircraft.rent and bool(aircraft.days)
         found.append({"tail": tail, "base": base, "type": aircraft.type, "rented": aircraft.rent > 0, "idle": idle})
     return found
+
+
+def grounded_blocks(disruptions: Iterable[Disruption]) -> list[Bar]:
+    """A block for each time that a tail cannot fly."""
+    grounded = (own for own in disruptions if own.kind in OF_TAILS)
+    return [{"kind": "Grounded", "tail": own.subject, "start": own.start, "end": own.end} for own in grounded]
 
 
 def check_blocks(checks: Iterable[Check]) -> list[Bar]:

@@ -5,7 +5,9 @@ const state = {
   clock: "local", tails: firstChange ? "changed" : "all", view: String(data.differences ? data.views.length - 1 : 0),
   zoom: null,
 };
-const SHORTEST_ZOOM = 2 * HOUR;
+const [gantt, ganttBefore] = ["gantt", "before"].map(id => document.getElementById(id))
+  .map(element => element && new Gantt(element, { zone: data.zone, currency: data.currency, week: data.week, lines: data.window }));
+const gantts = [gantt, ganttBefore].filter(Boolean);
 const chosenDay = () => data.days.find(day => day.date === state.day);
 
 // A day has its own rotations to their ends, and every other flight that is in the air between its midnights.
@@ -24,10 +26,11 @@ function withNeighbours(view, bars) {
 // All schedules share it, so that the chart stands still when another is chosen.
 function wholeSpan() {
   const day = chosenDay(), bars = [...data.views, ...(data.before ? [data.before] : [])].flatMap(barsOf);
+  const zone = state.clock === "utc" ? "UTC" : data.zone;
   if (!bars.length) return day ? [day.start, day.end] : data.week ?? [0, 24 * HOUR];
-  if (!day) return span([...bars, { start: data.days[0].start, end: data.days.at(-1).end }], state.clock);
+  if (!day) return span([...bars, { start: data.days[0].start, end: data.days.at(-1).end }], zone);
   const cut = bar => bar.date === day.date ? bar : { start: Math.max(bar.start, day.start), end: Math.min(bar.end, day.end) };
-  return span(bars.map(cut), state.clock);
+  return span(bars.map(cut), zone);
 }
 
 function rowsFor(view, bars, before) {
@@ -44,9 +47,9 @@ function rowsFor(view, bars, before) {
 
 function drawAircraft() {
   const view = data.views[state.view], bars = barsOf(view), before = data.before ? barsOf(data.before) : [];
-  const rows = rowsFor(view, bars, before), times = state.zoom ?? wholeSpan();
-  drawGantt("gantt", withNeighbours(view, bars), view.blocks, rows, times, state.clock);
-  if (data.before) drawGantt("before", withNeighbours(data.before, before), data.before.blocks, rows, times, state.clock);
+  const extent = wholeSpan(), shared = { rows: rowsFor(view, bars, before), extent, range: state.zoom ?? extent, clock: state.clock };
+  gantt.show({ ...shared, bars: withNeighbours(view, bars), blocks: view.blocks });
+  ganttBefore?.show({ ...shared, bars: withNeighbours(data.before, before), blocks: data.before.blocks });
 }
 
 function redraw() {
@@ -61,22 +64,13 @@ function redraw() {
   }
 }
 
-// Labels depend on the zoom, so the chart is drawn again. It stays within the day or the week.
-function zoomTo(from, to) {
-  const [first, last] = wholeSpan(), length = Math.max(to - from, SHORTEST_ZOOM);
-  const start = Math.max(Math.min(from, last - length), first);
-  state.zoom = length < last - first ? [start, start + length] : null;
-  drawAircraft();
+for (const chart of gantts) {
+  chart.events.on("zoom", range => {
+    state.zoom = range;
+    for (const other of gantts) if (other !== chart) other.setRange(range);
+  });
 }
-
-// How far each button moves the chart's two ends, in lengths of what is shown.
-const ZOOMS = { in: [0.25, -0.25], out: [-0.5, 0.5], earlier: [-0.5, -0.5], later: [0.5, 0.5] };
-for (const button of document.querySelectorAll("[data-zoom] button")) {
-  button.onclick = () => {
-    const [from, to] = state.zoom ?? wholeSpan(), [left, right] = ZOOMS[button.dataset.value];
-    zoomTo(from + left * (to - from), to + right * (to - from));
-  };
-}
+for (const button of document.querySelectorAll("[data-zoom] button")) button.onclick = () => gantt.step(button.dataset.value);
 for (const button of document.querySelectorAll("[data-choice] button")) {
   button.onclick = () => {
     const choice = button.parentElement.dataset.choice;
@@ -88,12 +82,7 @@ for (const button of document.querySelectorAll("[data-choice] button")) {
 document.querySelectorAll("table.sortable").forEach(makeSortable);
 data.views.forEach(placeRepeated);
 redraw();
-for (const chart of document.querySelectorAll("#gantt, #before")) {
-  chart.on("plotly_relayout", change => {
-    if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) zoomTo(...chart.layout.xaxis.range);
-  });
-  chart.on("plotly_doubleclick", () => zoomTo(...wholeSpan()));
-}
+document.getElementById("map")?.on("plotly_relayout", placeMapLabels);
 // The chart is as wide as the window, but must be as narrow as the rest of the page to be printed.
 for (const event of ["resize", "beforeprint", "afterprint"]) {
   window.addEventListener(event, () => {

@@ -1,5 +1,4 @@
 // The Gantt chart's rows: a heading for each base and type, and under it the tails.
-const inOrder = (a, b) => a.localeCompare(b, "en", { numeric: true });
 const rowOf = bar => bar.row ?? bar.tail;
 
 function groupName({ base, type, rented }) {
@@ -8,7 +7,7 @@ function groupName({ base, type, rented }) {
 
 // A flight of the week before or after shares its tail's row only if that tail can fly its own line again.
 function placeRepeated(view) {
-  const lines = groupBy([...view.bars].sort((a, b) => a.start - b.start), bar => bar.tail);
+  const lines = d3.group([...view.bars].sort((a, b) => a.start - b.start), bar => bar.tail);
   for (const bar of view.repeated ?? []) {
     const first = lines.get(bar.tail)[0], last = lines.get(bar.tail).at(-1);
     const closes = last.destination === first.origin && last.end <= first.start + WEEK;
@@ -19,7 +18,7 @@ function placeRepeated(view) {
 // `wanted` has the tail of each row that is to be shown, by the row's name.
 function layRows(fleet, wanted) {
   const aircraft = new Map(fleet.map(own => [own.tail, own]));
-  const groups = [...groupBy([...wanted.keys()], name => groupName(aircraft.get(wanted.get(name))))];
+  const groups = [...d3.group([...wanted.keys()], name => groupName(aircraft.get(wanted.get(name))))];
   const hasNoBase = ([, names]) => Number(aircraft.get(wanted.get(names[0])).base === null);
   groups.sort((a, b) => hasNoBase(a) - hasNoBase(b) || inOrder(a[0], b[0]));
   const places = new Map(), headings = [];
