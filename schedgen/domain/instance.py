@@ -12,6 +12,7 @@ from schedgen.domain.crew import Crew, CrewLimits, OtherFlight
 from schedgen.domain.delays import Delays
 from schedgen.domain.demand import Market
 from schedgen.domain.fleet import Aircraft, AircraftType, Handling
+from schedgen.domain.frequency import Frequency
 from schedgen.domain.legs import Leg, estimate_block, estimate_cost
 from schedgen.domain.maintenance import Check, Station
 from schedgen.domain.schedule import Flight
@@ -122,6 +123,7 @@ class Instance:
     """What legs' costs, given or estimated, are divided by. Only a solver's own copy has another than 1."""
     slots: Holdings = field(default_factory=dict)
     standby: tuple[Standby, ...] = ()
+    frequencies: tuple[Frequency, ...] = ()
 
     @property
     def routes(self) -> set[tuple[str, str]]:
@@ -225,6 +227,7 @@ class Instance:
             fleet={tail: aircraft.during(dates) for tail, aircraft in self.fleet.items()},
             steering=tuple(steer for steer in self.steering if any(steer.holds_on(date) for date in dates)),
             checks=tuple(check for check in self.checks if check.start < end and start < check.end),
+            frequencies=self.frequencies if len(dates) >= 7 else (),
         )
 
     def turnaround(self, airport: str, type_name: str) -> int:

@@ -5,6 +5,7 @@ from schedgen.domain.schedule import Schedule
 from schedgen.rules.bookings import booking_violations
 from schedgen.rules.charter import base_violations, missing_aircraft, parking_violations, rotation_violations
 from schedgen.rules.flying import flying_violations
+from schedgen.rules.frequencies import frequency_violations
 from schedgen.rules.limits import airport_violations, night_violations, request_violations, spacing_violations
 from schedgen.rules.lines import line_violations
 from schedgen.rules.slots import slot_violations
@@ -20,6 +21,7 @@ _CHARTER = (
     request_violations,
     night_violations,
     spacing_violations,
+    frequency_violations,
 )
 
 

@@ -11,6 +11,7 @@ from schedgen.domain.lines import checks_in_week
 from schedgen.domain.maintenance import Check
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.steering import Steer
+from schedgen.rules.frequencies import frequency_conflicts
 from schedgen.rules.lines import missed_checks
 from schedgen.rules.operations import night_movements
 from schedgen.rules.profit import carried
@@ -84,7 +85,7 @@ def forbidden_flights(instance: Instance, schedule: Schedule) -> Iterator[Violat
 
 
 def conflicts(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, Conflict]]:
-    """Each limit on spill, pin, planned check and standby that is missed, under the name of its rule."""
+    """Each limit on spill, pin, least frequency, planned check and standby that is missed, under its rule's name."""
     spills = [m.passengers - count for m, count in zip(instance.markets, carried(instance, schedule), strict=True)]
     limits = [(str(m), spill, m.max_spill) for m, spill in zip(instance.markets, spills, strict=True)]
     for subject, spill, most in (*limits, ("The week", sum(spills), instance.settings.max_total_spill)):
@@ -92,6 +93,7 @@ def conflicts(instance: Instance, schedule: Schedule) -> Iterator[tuple[str, Con
             text = f"{subject} spills {spill:,} passengers, {spill - most:,} more than its limit of {most:,}"
             yield "spill", Conflict(subject, spill - most, text)
     yield from (("pinned", conflict) for conflict in missed_pins(instance, schedule))
+    yield from (("least_frequency", conflict) for conflict in frequency_conflicts(instance, schedule))
     for check in missed_checks(instance, schedule, checks_in_week(instance)):
         yield "maintenance", check_conflict(check)
     yield from standby_conflicts(instance, schedule)

@@ -38,6 +38,8 @@ HINTS = {
     "spill": "max_spill in demand, or the setting max_total_spill",
     "pinned": "the steering table",
     "forbidden": "the steering table",
+    "least_frequency": "min_flights and max_days_apart in frequencies",
+    "most_frequency": "max_flights and min_days_apart in frequencies",
 }
 """Where each rule is set. The other rules are mended in the schedule."""
 

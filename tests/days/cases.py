@@ -125,8 +125,32 @@ def highs_optimum(instance):
             entries = {(aircraft.tail, day): 1}
             for route, times in Counter(served).items():
                 entries[route, day, aircraft.type] = -times * instance.types[aircraft.type].seats
+                entries["flights", route, day] = times
             program.columns.append((-cost, 1, 1, entries))
+    for frequency in instance.frequencies:
+        _add_weeks_allowed(program, frequency)
     return program.best()
+
+
+def keeps(frequency, flights):
+    """Whether a week with so many flights on each day does."""
+    days = [day for day, count in enumerate(flights) for _ in range(count)]
+    gaps = np.diff([*days, days[0] + 7]) if days else [math.inf]
+    most = math.inf if frequency.max_flights is None else frequency.max_flights
+    even = math.ceil(7 / frequency.min_flights) if frequency.min_flights else math.inf
+    is_spread = frequency.min_days_apart <= min(gaps) and max(gaps) <= (frequency.max_days_apart or even)
+    return frequency.min_flights <= len(days) <= most and is_spread
+
+
+def _add_weeks_allowed(program, frequency):
+    """A binary for each week of flights that keeps it. It must have a most, so that those are few."""
+    route = frequency.origin, frequency.destination
+    program.rows |= {frequency: (1, 1)} | {("flights", route, day): (0, 0) for day in range(7)}
+    for flights in product(range(frequency.max_flights + 1), repeat=7):
+        if sum(flights) <= frequency.max_flights and keeps(frequency, flights):
+            program.columns.append(
+                (0, 1, 1, {frequency: 1} | {("flights", route, d): -n for d, n in enumerate(flights)})
+            )
 
 
 def flexible_timed_week(seed):

@@ -26,6 +26,8 @@ NEWER = {
 DUS,departure,1.3.5..,04:30,2027-06-14,2027-09-24,10
 DUS,arrival,1234567,10:40,,,
 """,
+    "instance/frequencies": "origin,destination,min_flights,max_flights,min_days_apart,max_days_apart\n"
+    "DUS,PMI,2,3,2,\nHAM,AYT,,4,,7\n",
     "instance/standby": "base,days,start,end,aircraft\nDUS,1.3.5..,06:00,10:30,2\n",
 }
 """These tables are newer than the stored files."""

@@ -13,6 +13,7 @@ from schedgen.formats.instance.airports import AIRPORTS, ROLES, read_airports
 from schedgen.formats.instance.crew import CREW_LAYOUTS, read_crew
 from schedgen.formats.instance.demand import DEMAND, read_demand
 from schedgen.formats.instance.fleet import FLEET, TYPES, read_fleet, read_types
+from schedgen.formats.instance.frequencies import FREQUENCIES, read_frequencies
 from schedgen.formats.instance.legs import LEGS, VIA, read_legs, read_via
 from schedgen.formats.instance.maintenance import CHECKS, STATIONS, read_checks, read_stations
 from schedgen.formats.instance.restrictions import CURFEWS, HANDLING, read_handling, with_curfews
@@ -51,6 +52,7 @@ LAYOUTS = (
     SHUTTLES,
     SLOTS,
     STANDBY,
+    FREQUENCIES,
 )
 
 
@@ -101,6 +103,7 @@ def read_instance(path: str | os.PathLike[str]) -> Instance:
             positions=read_positions(source.table(POSITIONS), instance),
             slots=read_slots(source, instance),
             standby=read_standby(source.table(STANDBY), airports, codes, names, settings.week_of),
+            frequencies=read_frequencies(source.table(FREQUENCIES), codes),
         )
     findings.raise_problems()
 

@@ -91,7 +91,7 @@ def _cuts(repair: Repair, violation: Violation, given: Sequence[Order]) -> list[
     locked = {(order.verb, order.flight) for order in given if order.locks and order.flight}
     flown, cancelled = list(filter(is_suspect, schedule.flights)), list(filter(is_suspect, schedule.cancelled))
     kinds = [_swaps(flown), _delays(flown), _ferries(flown), _cancellations(repair.situation, cancelled)]
-    if violation.rule in ("pinned", "spill", "stranded"):  # these ask for more flying, not for less
+    if violation.rule in ("pinned", "least_frequency", "spill", "stranded"):  # these ask for more flying, not less
         kinds.insert(0, kinds.pop())
     for kind in kinds:
         if cuts := [cut for cut in kind if cut not in given and (cut.verb, cut.flight) not in locked]:

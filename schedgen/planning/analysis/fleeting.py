@@ -74,7 +74,7 @@ def _with_what_is_free(instance: Instance, listed: Sequence[Listed]) -> Instance
         busy[flight.tail] |= {flight.day} if aircraft.base and instance.flies_daily(aircraft) else EVERY_DAY
     fleet = {tail: replace(aircraft, days=aircraft.days - busy[tail]) for tail, aircraft in instance.fleet.items()}
     settings = replace(instance.settings, max_round_trips=len(listed), max_total_spill=None)
-    return replace(instance, fleet=fleet, markets=(), steering=(), settings=settings)
+    return replace(instance, fleet=fleet, markets=(), steering=(), frequencies=(), settings=settings)
 
 
 def _with_missing_aircraft(instance: Instance, listed: Sequence[Listed]) -> Instance:

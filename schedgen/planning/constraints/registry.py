@@ -2,6 +2,7 @@
 
 from schedgen.planning.constraints.bases import BaseChoice, ForcedFerries
 from schedgen.planning.constraints.crew_changes import CrewAwayCost
+from schedgen.planning.constraints.frequencies import Frequencies
 from schedgen.planning.constraints.hourly_limits import HourlyLimits
 from schedgen.planning.constraints.kept_flights import FlightsToKeep, KeptOnce, NoStandIns
 from schedgen.planning.constraints.knock_on import KnockOnCost
@@ -18,6 +19,7 @@ from schedgen.planning.data.subproblem import Subproblem
 SIDE_CONSTRAINTS: tuple[type[SideConstraint], ...] = (
     Pins,
     TimedPins,
+    Frequencies,
     PlannedChecks,
     HourlyLimits,
     KeptOnce,

@@ -157,7 +157,7 @@ def trips_of(
     """A day's trips on that level. `wanted` has the day, home and resort of each route."""
     instance, empty_legs = request.instance, request.instance.settings.empty_legs
     homes = sorted(code for code, airport in instance.airports.items() if airport.is_home)
-    pinned = {frozenset((pin.origin, pin.destination)) for pin in request.pins if pin.day == day}
+    pinned = {frozenset((pin.origin, pin.destination)) for pin in request.asked_for if pin.day == day}
     for home in homes:
         for abroad in sorted(set(instance.airports) - set(homes)):
             has_demand = (day, home, abroad) in wanted

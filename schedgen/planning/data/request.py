@@ -31,6 +31,15 @@ class Request:
         """The flights that must be flown."""
         return [steer for steer in self.instance.steering if steer.rule == "pin"]
 
+    @cached_property
+    def asked_for(self) -> list[Steer]:
+        """The flights that may have to be flown with nobody on board: pins, and any that a least frequency counts."""
+        legs = [(own.origin, own.destination) for own in self.instance.frequencies if own.longest_gap]
+        return [
+            *self.pins,
+            *(Steer("pin", day, origin, destination) for origin, destination in legs for day in range(7)),
+        ]
+
     @property
     def is_timed(self) -> bool:
         """Whether it is planned as timed flights, and not as daily rotations."""
@@ -54,7 +63,7 @@ class Request:
         has_free_base = any(aircraft.base is None for aircraft in instance.fleet.values())
         if self.is_timed or (instance.settings.reposition and has_free_base):
             return tuple(range(7))
-        wanted = {day for market in instance.markets for day in market.days} | {pin.day for pin in self.pins}
+        wanted = {day for market in instance.markets for day in market.days} | {pin.day for pin in self.asked_for}
         return tuple(sorted(wanted | {day for day, *_ in self.kept}))
 
     def legs(self, type_name: str) -> tuple[Ints, Floats]:

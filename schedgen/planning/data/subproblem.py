@@ -22,9 +22,12 @@ class Subproblem(NamedTuple):
 
 
 def blocks_of(request: Request) -> list[tuple[int, ...]]:
-    """The days that must be searched together, since a market may fly on either. Most are a block by themselves."""
+    """The days that must be searched together, since they share a market or a frequency. Others are a block each."""
     blocks = [{day} for day in request.days]
-    for tied in {market.days for market in request.instance.markets}:
+    ties = {market.days for market in request.instance.markets}
+    if request.instance.frequencies:
+        ties.add(request.days)
+    for tied in ties:
         joined = set(tied).union(*(block for block in blocks if not block.isdisjoint(tied)))
         blocks = [*(block for block in blocks if block.isdisjoint(tied)), joined]
     return sorted(tuple(sorted(block)) for block in blocks)

@@ -31,7 +31,7 @@ def timed_schedule(problem: TimedProblem, plan: Plan) -> tuple[Schedule, Objecti
     flights = book(request, unbooked, Deadline(math.inf))
     for position, f in enumerate(flights):
         aircraft = problem.instance.fleet[f.tail]
-        is_pinned = any(pin.covers(f.day, f.origin, f.destination, aircraft.type) for pin in request.pins)
+        is_pinned = any(pin.covers(f.day, f.origin, f.destination, aircraft.type) for pin in request.asked_for)
         if not (f.passengers or f.number or is_pinned):
             flights[position] = replace(f, is_ferry=True)
     in_order = sorted(numbered(request, flights), key=lambda flight: (flight.day, flight.tail, flight.departure))

@@ -147,7 +147,7 @@ def _legs(request: Request, type_name: str) -> list[tuple[str, str]]:
         return sorted({way for a, b, name in instance.legs if name == type_name for way in ((a, b), (b, a))})
     named: set[str | None] = {code for market in instance.markets for code in market.route}
     named |= {code for a in instance.fleet.values() for code in (a.base, a.pick_up, a.return_to)}
-    named |= {code for pin in request.pins for code in (pin.origin, pin.destination)}
+    named |= {code for pin in request.asked_for for code in (pin.origin, pin.destination)}
     named |= {check.airport for check in instance.checks} | {standby.base for standby in instance.standby}
     named |= {code for code, airport in instance.airports.items() if airport.is_home or airport.parking is not None}
     if request.start:
@@ -169,7 +169,8 @@ class _OptionBuilder:
         self._horizon = min(group.cut for group in groups), week_ends + overhang - 1
         self._days = range(7) if self._kind.daily else range(-3, 9 + overhang // DAY + 1)
         self._windows = Windows(self._instance, self._horizon)
-        self._steering = [steer for steer in self._instance.steering if steer.type in (None, self._kind.type)]
+        steering = dict.fromkeys((*self._instance.steering, *request.asked_for))
+        self._steering = [steer for steer in steering if steer.type in (None, self._kind.type)]
         self._positioning = {leg for group in groups for leg in _positioning_legs(group)}
         self._edges = self._availability_edges()
 
