@@ -34,6 +34,9 @@ _TECHNIQUES = "\b\nTechniques:\n" + "\n".join(f"  {name:23}{what}" for name, wha
 @click.option("--no-new-flights", "new_flights", flag_value=False, default=True, help="Fly only its flights.")
 @click.option("--nearest", is_flag=True, help="If no plan meets the hard limits, write the one that comes nearest.")
 @click.option("--stress", default=0, metavar="N", help="Then recover the plan from N seeded breakdowns and delays.")
+@click.option(
+    "--worth", type=float, metavar="SECONDS", help="Value one more aircraft or slot; keep this long for planning again."
+)
 @click.option("--without", multiple=True, metavar="TECHNIQUE", help="Switch a technique off; may be repeated.")
 @json_option
 def solve(
@@ -57,6 +60,8 @@ def solve(
 
     check_output(out, (*PLAN_FILES, "stress.csv") if choices["stress"] else PLAN_FILES)
     instance = schedgen.read_instance(instance_path)
+    if instance.is_flexible or choices["worth"] is not None:
+        check_output(out, ("worth.csv", "shifts.csv") if instance.is_flexible else ("worth.csv",))
     warn(instance.notes)
     choices["start"] = start_path and schedgen.read_schedule(start_path, instance, one_week=True)
     with limits_reported(as_json=as_json), live_progress("building the model") as progress:

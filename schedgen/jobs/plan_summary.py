@@ -10,6 +10,7 @@ from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.steering import Start
 from schedgen.formats.output.plan import PlanTable, flights_table, markets_table, passengers_table
+from schedgen.jobs.shifts import shifts_table
 from schedgen.planning.analysis.spill_reasons import explain_spill
 from schedgen.planning.analysis.timed_spill import explain_timed_spill
 from schedgen.planning.branching.candidates import RULES
@@ -21,7 +22,7 @@ from schedgen.rules.changes import changes_from, charged_changes
 from schedgen.rules.crew_needs import crew_figures
 from schedgen.rules.operating_costs import operating_costs
 from schedgen.rules.operations import fleet_usage, night_figures, turn_figures, usage_figures
-from schedgen.rules.profit import accounts
+from schedgen.rules.profit import accounts, shifted
 from schedgen.rules.slots import missing_slots
 from schedgen.solver.progress import relative_gap
 
@@ -70,19 +71,24 @@ def schedule_figures(instance: Instance, schedule: Schedule, days: Collection[in
     turns = turn_figures(instance, schedule, days)  # a day's first turn may follow a flight of the day before
     priced = operating_costs(instance, schedule, days)
     needs = crew_figures(instance, schedule, days) | {"missing_slots": missing_slots(instance, schedule, days)}
-    schedule = _on(schedule, days)
+    # Passengers who move count where they fly, and their market's spill on its own day.
+    whole, schedule = schedule, _on(schedule, days)
     books, flights = accounts(instance, schedule), schedule.flights
+    by_market = accounts(instance, whole) if instance.is_flexible else books
+    shifts = {"shifted": shifted(instance, schedule).total(), "shift_costs": round(books.shift_costs, 2)}
     markets = [index for index, market in enumerate(instance.markets) if market.day in days]
+    carried = sum(by_market.carried[index] for index in markets) if instance.is_flexible else sum(books.carried)
     seats = sum(instance.types[instance.fleet[f.tail].type].seats for f in flights if not f.is_ferry)
     stops = [(booking.passengers, own) for booking, own in schedule.journeys() if len(own) > 1]
     busy_days = {flight.day for flight in flights} | {instance.markets[index].day for index in markets}
     weekly = books.positioning if len(days) > 1 else 0.0
     return {
         "profit": round(float(books.profit + books.positioning - weekly), 2),
-        "penalties": round(float(sum(books.penalties[index] for index in markets)), 2),
+        "penalties": round(float(sum(by_market.penalties[index] for index in markets)), 2),
         "passengers": sum(books.carried),
-        "spilled": sum(instance.markets[index].passengers for index in markets) - sum(books.carried),
-        "contracted_spilled": sum(max(instance.markets[n].contracted - books.carried[n], 0) for n in markets),
+        "spilled": sum(instance.markets[index].passengers for index in markets) - carried,
+        "contracted_spilled": sum(max(instance.markets[n].contracted - by_market.carried[n], 0) for n in markets),
+        **(shifts if instance.is_flexible else {}),
         "journeys_with_stop": sum(count for count, _ in stops),
         "journeys_with_change": sum(count for count, own in stops if own[0].tail != own[1].tail),
         "aircraft_used": len(schedule.lines()),
@@ -102,7 +108,9 @@ def schedule_figures(instance: Instance, schedule: Schedule, days: Collection[in
     }
 
 
-def plan_tables(request: Request, schedule: Schedule) -> tuple[dict[str, PlanTable], list[str]]:
+def plan_tables(
+    request: Request, schedule: Schedule, on_own_days: Schedule | None = None
+) -> tuple[dict[str, PlanTable], list[str]]:
     """The tables of a booked schedule, and a warning for each market that no aircraft can reach."""
     books = accounts(request.instance, schedule)
     if request.instance.is_timed:
@@ -114,6 +122,8 @@ def plan_tables(request: Request, schedule: Schedule) -> tuple[dict[str, PlanTab
         "passengers": passengers_table(request.instance, schedule),
         "markets": markets_table(request.instance, books, reasons.spill),
     }
+    if request.instance.is_flexible:
+        tables["shifts"] = shifts_table(request.instance, schedule, on_own_days)
     return tables, reasons.warnings
 
 

@@ -98,6 +98,11 @@ class Booked(Scheduled):
         """A row for each row of demand, with its spill."""
         return self._frame("markets")
 
+    @property
+    def shifts(self) -> "pd.DataFrame":
+        """A row for each market and each other day on which some of its passengers travel."""
+        return self._frame("shifts")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Searched(Output):
@@ -116,6 +121,11 @@ class Result(Booked, Searched):
     def stress(self) -> "pd.DataFrame":
         """A row for each disruption of the stress test, if there was one."""
         return self._frame("stress")
+
+    @property
+    def worth(self) -> "pd.DataFrame":
+        """A row for each aircraft and pair of slots that might be added, if days are flexible or it was asked for."""
+        return self._frame("worth")
 
 
 @dataclass(frozen=True, kw_only=True)

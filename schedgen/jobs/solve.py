@@ -16,27 +16,22 @@ from schedgen.formats.output.folder import FORMAT_VERSION
 from schedgen.formats.output.plan_workbook import plan_workbook
 from schedgen.jobs.plan_summary import plan_tables, summarise, value_of
 from schedgen.jobs.result import Result, Status
-from schedgen.planning.constraints.registry import needs_timed_flights
-from schedgen.planning.data.money import money_unit, request_in_units
+from schedgen.jobs.shifts import own_days_figures
+from schedgen.jobs.week_forms import ROUNDING, plan_in_form
+from schedgen.jobs.worth import Bracket, estimated_worth, planned_again, worth_table
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
-from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.model.passenger_flow import Objective
 from schedgen.planning.search.state import Setup
-from schedgen.planning.timetable.booking import book
 from schedgen.planning.tuning.week import WEEK_SEARCH
-from schedgen.planning.week.solve import Week, plan_week
+from schedgen.planning.week.solve import Week
 from schedgen.rules.legality import violations
 from schedgen.rules.limits import conflicts
-from schedgen.rules.operating_costs import crew_away_costs
 from schedgen.solver.cache import cache_folder
 from schedgen.solver.deadline import Deadline, stop_on_interrupt
 from schedgen.solver.progress import History, Progress
-from schedgen.solver.stages import log
 from schedgen.views.conflicts import with_rivals
 from schedgen.views.report.pages import plan_page
 
-ROUNDING = 0.05
 MOST_STRESS = 10_000
 STRESS_SECONDS = 1.5
 """Kept back from planning for each disruption of a stress test, up to half of the time limit."""
@@ -56,6 +51,7 @@ def solve(  # noqa: PLR0913
     new_flights: bool = True,
     nearest: bool = False,
     stress: int = 0,
+    worth: float | None = None,
     without: Collection[str] = (),
     progress: Callable[[Progress], None] | None = None,
 ) -> Result:
@@ -67,15 +63,20 @@ def solve(  # noqa: PLR0913
     `stress` seeded disruptions. `without` names techniques to switch off, and `progress` is called whenever the profit
     or the bound changes. If it has no plan that meets the hard limits it raises InfeasibleError, or with `nearest`
     returns the plan that misses them by least.
+
+    With `worth`, or with flexible days, it also estimates what one more aircraft or pair of slots would add. So many
+    seconds of the time limit are kept for planning the week again with each aircraft.
     """
     params = Params(time_limit=time_limit, gap=gap, workers=workers, seed=seed, without=without)
     if not 0 <= stress <= MOST_STRESS:
         raise InputError(f"stress: give a number of disruptions from 0 to {MOST_STRESS}")
+    if worth is not None and not 0 <= worth < params.time_limit:
+        raise InputError("worth: give seconds from 0 to less than the time limit, which includes them")
     terms = Start(start or Schedule(), change_cost, retime, retime_cost, new_flights)
     _check_terms(terms, has_schedule=start is not None)
     in_week = replace(terms.schedule, flights=tuple(in_planning_week(instance, terms.schedule.flights)[0].values()))
     request = Request(instance, None if start is None else replace(terms, schedule=in_week))
-    return plan_instance(request, params, Deadline(params.end()), stress, progress, nearest=nearest)
+    return plan_instance(request, params, Deadline(params.end()), stress, progress, nearest=nearest, worth=worth)
 
 
 def _check_terms(start: Start, *, has_schedule: bool) -> None:
@@ -93,7 +94,7 @@ def _check_terms(start: Start, *, has_schedule: bool) -> None:
         raise InputError(*problems)
 
 
-def plan_instance(
+def plan_instance(  # noqa: PLR0913
     request: Request,
     params: Params,
     deadline: Deadline,
@@ -101,13 +102,21 @@ def plan_instance(
     progress: Callable[[Progress], None] | None = None,
     *,
     nearest: bool = False,
+    worth: float | None = None,
 ) -> Result:
     """The same, within a deadline."""
     began, instance, history = time.monotonic(), request.instance, History()
-    planning = Deadline(deadline.end - min(stress * STRESS_SECONDS, params.time_limit / 2), deadline.stop)
+    setup, tells_worth = Setup(request, params, cache_folder()), worth is not None or instance.is_flexible
+    valuing = Deadline(deadline.end - min(stress * STRESS_SECONDS, params.time_limit / 2), deadline.stop)
+    estimating = planning = Deadline(valuing.end - (worth or 0), deadline.stop)
+    if tells_worth:
+        kept = min(WEEK_SEARCH.estimates_share * estimating.seconds_left, WEEK_SEARCH.estimates_seconds)
+        planning = Deadline(estimating.end - kept, deadline.stop)
 
     with stop_on_interrupt(deadline.stop):
-        week = _plan_in_units(Setup(request, params, cache_folder()), planning, partial(history.relay, progress))
+        own_days = _on_own_days(setup, planning) if instance.is_flexible else None
+        seeds = [own_days.schedule] if own_days else []
+        week = plan_in_form(setup, planning, partial(history.relay, progress), seeds)
         schedule, is_impossible = week.schedule, week.bound < request.floor
         missed = with_rivals(instance, schedule, [conflict for _, conflict in conflicts(instance, schedule)])
         if missed and not nearest:
@@ -116,9 +125,20 @@ def plan_instance(
             week = replace(week, bound=math.inf, day_bounds={})
         figures = summarise(request, week)
         _verify(instance, week, figures["value"])
-        tables, unreachable = plan_tables(request, schedule)
+        tables, unreachable = plan_tables(request, schedule, own_days.schedule if own_days and not missed else None)
         if not missed:
             history.add(time.monotonic() - began, figures["value"], figures["bound"])
+            plan = Bracket(figures["value"], figures["bound"])
+            if own_days:
+                figures["own_days"] = own_days_figures(plan, _bracket(request, own_days), tables["shifts"])
+            if tells_worth:
+                reasons = {index: row["reason"] for index, row in enumerate(tables["markets"].records())}
+                rows = estimated_worth(request, schedule, reasons, estimating)
+                if worth:
+                    again = partial(_plan_again, setup, schedule)
+                    rows = planned_again(rows, (instance, schedule, plan), again, valuing)
+                tables["worth"] = worth_table(rows)
+                figures["worth"] = tables["worth"].records()
         if stress:
             from schedgen.jobs.stress import stress_test  # noqa: PLC0415  it loads all of recovery
 
@@ -154,63 +174,27 @@ def plan_instance(
     return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables, _documents=documents)
 
 
-def _plan_in_units(setup: Setup, deadline: Deadline, report: Callable[[Progress], None]) -> Week:
-    """The search counts money in a unit of its own."""
-    unit = money_unit(setup.request.instance)
-    if unit != 1:
-        log.info("Money is counted in units of %g.", unit)
-    in_units = setup._replace(request=request_in_units(setup.request, unit))
-
-    def report_in_currency(step: Progress) -> None:
-        report(replace(step, profit=unit * step.profit, bound=unit * step.bound))
-
-    return _plan(in_units, deadline, report_in_currency).in_currency(unit)
+def _on_own_days(setup: Setup, deadline: Deadline) -> Week | None:
+    """The week in which nobody travels on another day, if one is found that meets the hard limits."""
+    instance, params = setup.request.instance.on_own_days(), setup.params
+    is_large = len(instance.markets) >= WEEK_SEARCH.own_days_gap_from
+    params = replace(params, gap=max(params.gap, WEEK_SEARCH.own_days_gap)) if is_large else params
+    fixed = setup._replace(request=replace(setup.request, instance=instance), params=params)
+    week = plan_in_form(fixed, deadline.part(WEEK_SEARCH.own_days_share), lambda _: None)
+    return None if any(conflicts(instance, week.schedule)) else week
 
 
-def _plan(setup: Setup, deadline: Deadline, report: Callable[[Progress], None]) -> Week:
-    """In the form that fits the request. A legal starting schedule is never lost, to a limit of time or of the form."""
-    request, is_timed = setup.request, needs_timed_flights(setup.request)
-    if not (is_timed or request.start):
-        return plan_week(setup, deadline, report)
-    from schedgen.planning.timed.solve import plan_timed, with_times_kept  # noqa: PLC0415  slow to load
+def _plan_again(setup: Setup, seed: Schedule, instance: Instance, deadline: Deadline) -> Bracket | None:
+    """For another fleet."""
+    request = replace(setup.request, instance=instance)
+    week = plan_in_form(setup._replace(request=request), deadline, lambda _: None, [seed])
+    return None if violations(instance, week.schedule) else _bracket(request, week)
 
-    legal_start, worth = _legal_start(request)
-    if is_timed:
-        week = _with_crews_charged(request.instance, plan_timed(setup, deadline, report))
-    else:
-        week = plan_week(setup, deadline.part(WEEK_SEARCH.daily_share), report)
-        if worth > week.bound + ROUNDING:  # it has rotations that the daily form lacks
-            week = plan_timed(setup, deadline, report, [week.schedule])
-        else:
-            week = with_times_kept(setup, week, deadline)
+
+def _bracket(request: Request, week: Week) -> Bracket:
+    """A bound within rounding of the plan is the plan's value."""
     value = value_of(request, week.schedule)
-    is_legal = not any(conflicts(request.instance, week.schedule))
-    if legal_start and (worth > value - HALF_CENT or not is_legal):
-        week, value = replace(week, schedule=legal_start, objective=Objective(worth)), worth
-    if week.covers and (is_legal or legal_start) and value > week.bound + ROUNDING and _leaves_cover(request):
-        week = replace(week, bound=value, day_bounds={})
-    return week
-
-
-def _with_crews_charged(instance: Instance, week: Week) -> Week:
-    """The optimiser only estimates crew changes, so the rules' count of them comes off its value."""
-    charge = crew_away_costs(instance, week.schedule)
-    return replace(week, objective=week.objective.plus(Objective(-charge)), settled=week.settled and not charge)
-
-
-def _leaves_cover(request: Request) -> bool:
-    """Whether a plan may beat all that its bound covers: by passengers who stop, or by rotations chained anew."""
-    return bool(request.instance.via) or not needs_timed_flights(request)
-
-
-def _legal_start(request: Request) -> tuple[Schedule | None, float]:
-    """The starting schedule with its passengers, and its value, if there is one and it breaks no rule."""
-    if request.start:
-        instance = request.instance
-        start = Schedule(tuple(book(request, request.start.schedule.flights, Deadline(math.inf))), instance.checks)
-        if not violations(instance, start):
-            return start, value_of(request, start)
-    return None, -math.inf
+    return Bracket(value, week.bound if week.bound > value + ROUNDING * max(week.money_unit, 1) else value)
 
 
 def _verify(instance: Instance, week: Week, value: float) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 
 from facets.cover import Cover, Inequality
 
+MOST_WORTH = 5
 STOPPED = {
     "optimal": "Requested gap reached",
     "time_limit": "Time limit reached",
@@ -26,6 +27,8 @@ def plan_text(summary: Mapping[str, Any]) -> str:
         spilled = f"{summary['contracted_spilled']:,} contracted passengers"
         headline += f"\nPenalties of {money(summary, summary['penalties'])} for {spilled} left behind"
     headline += f"\n{operations_text(summary)}"
+    if "shifted" in summary:
+        headline += f"\n{shifts_text(summary)}"
     if "changes" in summary:
         charged = f", charged {money(summary, summary['change_costs'])}" if summary["change_costs"] else ""
         headline += f"\nFlights added to the starting schedule or dropped from it: {summary['changes']}{charged}"
@@ -41,7 +44,29 @@ def plan_text(summary: Mapping[str, Any]) -> str:
         missed = "".join(f"\n  {conflict['text']}" for conflict in summary["conflicts"])
         return f"THIS PLAN MISSES HARD LIMITS. {verdict}; this is the nearest:{missed}\n{headline}\n\n{columns(rows)}\n"
     lines = headline, f"{proof(summary)} ({summary['seconds']:.1f} s)", proof_on_board(summary)
-    return "\n".join([*filter(None, lines), "", columns(rows), ""])
+    return "\n".join([*filter(None, lines), "", columns(rows), "", *worth_lines(summary)])
+
+
+def shifts_text(summary: Mapping[str, Any]) -> str:
+    """Who travels on another day, and what that gains."""
+    text = f"Passengers on another day: {summary['shifted']:,}"
+    if summary["shift_costs"]:
+        text += f", for {money(summary, summary['shift_costs'])} off their fares"
+    if (own := summary.get("own_days")) and summary["shifted"]:
+        text += f". That gains {'about ' if own['is_estimate'] else ''}{money(summary, own['gain'])}"
+        if own["is_estimate"] and own["gain_at_least"]:
+            text += f", and at least {money(summary, math.floor(own['gain_at_least']))}"
+    return text
+
+
+def worth_lines(summary: Mapping[str, Any]) -> list[str]:
+    """The few additions that would add most, and then a blank line. None if they were not valued."""
+    rows = [("One more", "would add", "")]
+    for row in summary.get("worth", [])[:MOST_WORTH]:
+        place = "with no base" if row["airport"] == "none" else f"at {row['airport']}"
+        kind = "estimate" if row["estimate"] == "yes" else "proved"
+        rows.append((f"{row['type'] or row['one_more']} {place}", f"{row['worth']:,.0f}", kind))
+    return [columns(rows), ""] if len(rows) > 1 else []
 
 
 def operations_text(summary: Mapping[str, Any]) -> str:

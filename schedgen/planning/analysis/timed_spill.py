@@ -29,7 +29,9 @@ from schedgen.planning.data.request import Request
 def explain_timed_spill(request: Request, schedule: Schedule, carried: Sequence[int]) -> Reasons:
     """One more flight needs a flight back too. For a one-way market, that may carry the other direction's spill."""
     instance, reasons = request.instance, Reasons({}, [])
-    spilled = {n: _spilled(request, n, carried[n]) for n, m in enumerate(instance.markets) if carried[n] < m.passengers}
+    spilled = {
+        n: spilled_worths(request, n, carried[n]) for n, m in enumerate(instance.markets) if carried[n] < m.passengers
+    }
     one_way = defaultdict(list)
     for number in (number for number in spilled if instance.markets[number].one_way):
         one_way[instance.markets[number].route].append(number)
@@ -39,7 +41,7 @@ def explain_timed_spill(request: Request, schedule: Schedule, carried: Sequence[
         market, found = instance.markets[number], []
         for day in market.days:
             that_day = replace(market.on_own_day(), day=day)
-            types = {aircraft.type for aircraft in fleet if _can_serve(instance, aircraft, that_day)}
+            types = {aircraft.type for aircraft in fleet if can_serve(instance, aircraft, that_day)}
             back = [
                 spilled[other]
                 for other in one_way[market.destination, market.origin]
@@ -64,7 +66,7 @@ def _reason(instance: Instance, market: Market, gains: Mapping[str, float], spar
     return NO_SLOT if is_limited or lacks_slots else NO_AIRCRAFT
 
 
-def _spilled(request: Request, number: int, carried: int) -> Floats:
+def spilled_worths(request: Request, number: int, carried: int) -> Floats:
     """What each of a market's spilled passengers is worth, highest first."""
     fares = list(fares_of(request, number, request.instance.markets[number], 0.0))
     worths = np.repeat([float(fare.worth) for fare in fares], [fare.passengers for fare in fares])
@@ -79,7 +81,7 @@ def _gain(instance: Instance, market: Market, type_name: str, worths: Floats, ba
     return incomes[0] + max(incomes[1:], default=0.0) - sum(leg.cost for leg in legs if leg)
 
 
-def _can_serve(instance: Instance, aircraft: Aircraft, market: Market) -> bool:
+def can_serve(instance: Instance, aircraft: Aircraft, market: Market) -> bool:
     """False only if it surely cannot: it lacks the leg, the day, or the hours for the leg and the way back."""
     leg = instance.leg(*market.route, aircraft.type)
     days = {market.day, (market.day - 1) % 7} if market.one_way else {market.day}

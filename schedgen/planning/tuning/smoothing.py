@@ -72,3 +72,5 @@ BY_LEGS = SmoothingTuning(rate=0.25)
 EVERY_SPLIT = SmoothingTuning(hot=0.02, cold=0.0001, cooling=0.85)
 """With offers of every size, near ties are very many, and only a lower temperature tells them apart."""
 PATTERNS = PatternTuning()
+ROUGH = SmoothingTuning(cold=0.003, cooling=0.6)
+"""For prices that are only an estimate."""

@@ -39,6 +39,15 @@ class WeekTuning:
     daily_share: float = 0.8
     """For daily rotations from a starting schedule. The rest is for giving its flights their times back."""
 
+    own_days_share: float = 0.12
+    """For the plan in which nobody changes their day: the flexible week's start, and what its gain is measured from."""
+    own_days_gap: float = 0.003
+    own_days_gap_from: int = 200
+    """With so many markets, that plan is good enough at this gap."""
+    estimates_share: float = 0.08
+    estimates_seconds: float = 10.0
+    """That part of the time limit, but no more seconds, is kept for estimating what one more aircraft is worth."""
+
 
 @dataclass(frozen=True)
 class TimePreferences:

@@ -1,7 +1,7 @@
 """Plan a week. With fixed bases its blocks of days are independent: they share only the workers and the time."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -62,11 +62,17 @@ class Week:
         )
 
 
-def plan_week(setup: Setup, deadline: Deadline, report: Callable[[Progress], None]) -> Week:
-    """Search until all is proved or time is up. If the best plan misses a hard limit, raise `big_m` and go on."""
+def plan_week(
+    setup: Setup, deadline: Deadline, report: Callable[[Progress], None], seeds: Sequence[Schedule] = ()
+) -> Week:
+    """Search until all is proved or time is up. If the best plan misses a hard limit, raise `big_m` and go on.
+
+    It begins from the starting schedule, or else from the first of the seeds.
+    """
     request = setup.request
     check_demand(request.instance)
-    search = search_week(setup, rotations_in(request.start.schedule) if request.start else (), deadline, report)
+    first = request.start.schedule if request.start else next(iter(seeds), Schedule())
+    search = search_week(setup, rotations_in(first), deadline, report)
     may_be_feasible = search.progress.objective.short and search.progress.bound >= request.floor
     if may_be_feasible and not (deadline.passed or search.failure):
         setup = setup._replace(request=replace(request, strict=True))
