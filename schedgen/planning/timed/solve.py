@@ -16,7 +16,7 @@ from schedgen.planning.timed.model.coarse import coarsened
 from schedgen.planning.timed.model.flights import TypedLegs
 from schedgen.planning.timed.model.plan import evaluate
 from schedgen.planning.timed.model.spacing import uncrowded
-from schedgen.planning.timed.search.search import TIMED_STAGES, Posed, TimedSearch, problem_of
+from schedgen.planning.timed.search.search import Posed, TimedSearch, problem_of, timed_stages
 from schedgen.planning.timed.seeds import strings_in
 from schedgen.planning.timed.timetable import timed_schedule
 from schedgen.planning.tuning.timed import TIMED
@@ -60,7 +60,7 @@ def with_times_kept(setup: Setup, week: Week, deadline: Deadline) -> Week:
         best, strings = search.best, strings_in(search.best.problem, schedule)
         if strings.flown.sum() != len(schedule.flights) or (plan := evaluate(best.problem, strings)) is None:
             return week
-        best.plan = plan
+        best.plan = best.in_model = plan
         search.polish(deadline)
     if best.plan is plan:
         return week
@@ -76,7 +76,7 @@ def _search(
         best.prove(daily_bound)
         for seed in seeds:
             best.offer(evaluate(best.problem, uncrowded(best.problem, strings_in(best.problem, seed))), "start")
-        run_stages(TIMED_STAGES, search, deadline)
+        run_stages(timed_stages(setup.request), search, deadline)
     schedule, objective = timed_schedule(best.problem, best.plan)
     bound, covers = best.bound, _covers(setup.request)
     if bound == daily_bound:  # the plan itself need not be one of daily rotations

@@ -40,7 +40,7 @@ class _Spreader:
         """By then, every aircraft is ready that the week before left under way."""
 
     def retimed(self, number: int) -> Strings:
-        """One line, among the others as they now are. Where new times would cost more crew changes, the old stay."""
+        """One line, among the others as they now are. Old times stay where new ones would cost crews, or do worse."""
         line = self._lines[number]
         flown, now = line.option[line.flown], line.departure[line.flown]
         earliest, latest = (times[line.flown] for times in self._reach(line))
@@ -56,10 +56,21 @@ class _Spreader:
             if not is_dearer.any():
                 break
             earliest[is_dearer] = latest[is_dearer] = now[is_dearer]
+        if self._exact_cost(number, flown, now, now) < self._exact_cost(number, flown, times, now):
+            times = now
         departure = line.departure.copy()
         departure[line.flown] = times
         self._note(number, flown, times)
         return line._replace(departure=departure, latest=departure[:, 0])
+
+    def _exact_cost(self, number: int, flown: Ints, times: Ints, now: Ints) -> float:
+        """The dynamic program values each turn by itself. In truth a delay is passed on through several."""
+        buffers = np.diff(times) - self._options.busy[flown[:-1]]
+        dislikes = (
+            self._dislike(option, times[step : step + 1], int(now[step]), (number, step))[0]
+            for step, option in enumerate(flown.tolist())
+        )
+        return float(sum(dislikes) + sum(self._settings.delays.inherited(buffers.tolist())))
 
     def _best_times(self, number: int, flown: Ints, now: Ints, earliest: Ints, latest: Ints) -> Ints:
         options = self._options

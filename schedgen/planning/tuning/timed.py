@@ -1,6 +1,7 @@
 """Tuning of the search over timed flights."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -65,8 +66,9 @@ class TimedTuning:
 
     wrap_up_seconds: float = 0.003
     """For each market: kept back to give the plan its lines and passengers, and to write it."""
-    search_share: float = 0.9
-    """The rest of the time is for polishing."""
+    search_share: float = 0.92
+    priced_search_share: float = 0.8
+    """The rest of the time is for polishing; or, where knock-on has a price, for buffers."""
     polish_flights: int = 100
     polish_passes: int = 6
     worth_polishing: float = 0.01
@@ -94,6 +96,17 @@ class SpreadingTuning:
     """For two flights on one leg in the same minute, falling to nothing at that many minutes apart."""
 
 
+class Cooling(NamedTuple):
+    """How a run of annealing cools. Temperatures are parts of a usual flight's cost, and fall by a steady factor."""
+
+    hot: float
+    cold: float
+    frozen: float
+    """At its start; after most of its moves; and at its end."""
+    dislike: float = 0.0
+    """What a unit of dislike weighs at least, likewise."""
+
+
 @dataclass(frozen=True)
 class LineAnnealingTuning:
     """Simulated annealing on lines. Numbers of moves are for each flight that a plan is likely to have."""
@@ -102,21 +115,29 @@ class LineAnnealingTuning:
     growth: int = 8
     most_moves: int = 2 * 10**9
     """Those of the first run; the factor from each run to the next; and the most of any run, for all its flights."""
-    time_share: float = 0.7
-    """Of the time that is left, the most for a run that neighbourhoods will follow."""
+    time_share: float = 0.8
+    """Of the search's time that is left, the most for one run."""
     moves_per_work: int = 40
+    melting: Cooling = Cooling(0.12, 0.018, 0.002)  # noqa: RUF009  a named tuple never changes
+    """For those runs. They forget most of the plan that they start from."""
 
-    hot: float = 0.2
-    cold: float = 0.008
-    """The first temperature and the last, as parts of a usual flight's cost."""
+    buffering: Cooling = Cooling(0.05, 0.005, 0.0005)  # noqa: RUF009
+    buffering_moves: int = 30_000
+    """For the last runs where knock-on has a price. They keep most of their plan's flights."""
+    polishing: Cooling = Cooling(3e-10, 3e-11, 1e-11, dislike=1e-8)  # noqa: RUF009
+    polishing_moves: int = 3000
+    """For the last run elsewhere. It is too cold to give up a cent, so only dislikes are annealed."""
+
+    freezes_at: float = 0.9
+    """The part of a run after which it is cold."""
     step_moves: int = 100
     steps_range: tuple[int, int] = (14, 700)
     """A run cools in steps of about so many moves, and has at least and at most so many steps."""
     haste: float = 0.95
     """It is cold by this part of its time, however few moves it has made."""
 
-    shares: tuple[int, ...] = (6, 2, 1, 2, 4, 5)
-    """How often each move is tried: replace, retime, reorder, swap tails, exchange and hand over."""
+    shares: tuple[int, ...] = (3, 2, 1, 2, 3, 8, 3)
+    """How often each move is tried: replace, retime, reorder, swap tails, exchange, hand over and cross."""
     most_flights: int = 4
     longest_stretch: int = 12
     """The flights that a move usually drops or adds at most, and those that two aircraft now and then exchange."""
@@ -138,13 +159,11 @@ class LineAnnealingTuning:
     ample_buffer: float = 5.0
     """Where knock-on has a price: the chance that a change gets equal buffers, up to so many times a mean delay."""
 
-    dislike_of_night: float = 2.0
-    dislike_of_staying: float = 1.0
-    dislike_of_moving: float = 1.0
-    dislike_of_change: float = 0.5
-    """In temperatures: of a take-off in the depth of the night, of a long stay abroad, of moving a kept flight, and of
-    each unit of an option's own dislike."""
+    dislike: float = 0.7
+    """What a unit of dislike weighs, in temperatures."""
+    dislike_of_staying: float = 0.1
     long_stay: int = 240
+    """The dislike of a stay abroad of more than so many minutes."""
 
 
 TIMED, SPREADING, LINE_ANNEALING = TimedTuning(), SpreadingTuning(), LineAnnealingTuning()

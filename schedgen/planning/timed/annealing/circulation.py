@@ -86,7 +86,7 @@ class Cutter:
             return None
         spells += idle
 
-        held = [is_held(groups[spell.group]) for spell in spells]
+        held = [_is_held(groups[spell.group]) for spell in spells]
         aircraft = np.argsort(np.argsort(held, kind="stable")).tolist()
         copies = np.where(strings.flown, self._copy[week[:, None], strings.option], NONE).tolist()
         times = (strings.departure + WEEK * week[:, None]).tolist()
@@ -195,7 +195,7 @@ def _boundary(airport: int, wish: int, ready: int, leaves: int) -> Boundary:
     return Boundary(airport, minute, minute - ready, leaves - minute)
 
 
-def is_held(group: TimedGroup) -> bool:
+def _is_held(group: TimedGroup) -> bool:
     """The moves know nothing of rentals that are fetched from elsewhere, or handed back there."""
     return bool(group.terms.pick_up or group.terms.return_to)
 

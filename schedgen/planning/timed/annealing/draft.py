@@ -83,7 +83,10 @@ class Draft:
             return self._add(copy, NONE)
         if flights >= 2:
             copy = sampler.two_flights(group, self._before(), self._airport, goal, self._ready, self._deadline)
-            return self._add(copy, NONE) and self._add(sampler.second, NONE)
+            if copy == NONE:
+                return False
+            just_in_time = self._copies.first[sampler.second] - self._copies.busy[copy]
+            return self._add(copy, just_in_time) and self._add(sampler.second, NONE)
         return True
 
     def finish(self) -> bool:

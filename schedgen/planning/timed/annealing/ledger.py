@@ -10,7 +10,6 @@ from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
 from schedgen.planning.timed.annealing.seating import Seating
 from schedgen.planning.timed.model.problem import TimedProblem
-from schedgen.planning.tuning.timed import LINE_ANNEALING
 
 NONE = arrays.NONE
 ROUNDING = 1e-6
@@ -29,7 +28,7 @@ class Ledger:
         self._seats = problem.demand.seats[options.type[option]]
         self._passenger_cost = np.array([kind.cost_per_passenger for kind in types], dtype=float)[options.type[option]]
         self._cost = problem.flight_cost[option]
-        self._dislike = LINE_ANNEALING.dislike_of_change * problem.option_dislikes[option]
+        self._dislike = problem.option_dislikes[option]
 
         self._big_m = request.big_m
         self._seating = Seating(problem.demand, 0.0 if most_spill is None else request.big_m)

@@ -14,7 +14,7 @@ cdef class LineCosts:
     cdef CrewOnBoard _crew
     cdef double[::1] _rent, _positioning, _outlasts, _stay
     cdef double[:, ::1] _night
-    cdef double _retime_cost, _knock_on_cost, _delay_chance, _delay_minutes, _crew_away_cost, _moved
+    cdef double _retime_cost, _knock_on_cost, _delay_chance, _delay_minutes, _crew_away_cost
     cdef int64_t _long_stay
 
     cdef double of(self, Line line) noexcept

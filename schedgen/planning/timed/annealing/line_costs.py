@@ -8,7 +8,7 @@ from schedgen.planning.constraints.crew_changes import CrewAwayCost
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
 from schedgen.planning.timed.annealing.line import Line
-from schedgen.planning.timed.model.problem import TimedProblem
+from schedgen.planning.timed.model.problem import NIGHT_DISLIKE, TimedProblem
 from schedgen.planning.tuning.timed import LINE_ANNEALING
 
 NONE, DAY = arrays.NONE, clock.DAY
@@ -32,11 +32,10 @@ class LineCosts:
         self._crew_away_cost = settings.crew_away_cost
         self._crew = CrewAwayCost(problem.request).on_board
 
-        self._moved = LINE_ANNEALING.dislike_of_moving
         self._stay = LINE_ANNEALING.dislike_of_staying * (1.0 - problem.is_home)
         self._long_stay = LINE_ANNEALING.long_stay
         airports = np.arange(len(problem.codes))
-        self._night = LINE_ANNEALING.dislike_of_night * problem.night_depth(airports[:, None], np.arange(DAY))
+        self._night = NIGHT_DISLIKE * problem.night_depth(airports[:, None], np.arange(DAY))
 
     def of(self, line: Line) -> float:
         """All its costs."""
@@ -61,7 +60,7 @@ class LineCosts:
                 dislike += self._night[copies.destination[copy], (time + copies.block[copy]) % DAY] / 2
                 if copies.own_time[copy] != NONE:
                     moved += fabs(time - copies.own_time[copy])
-                    dislike += self._moved
+                    dislike += 1
             if time - ready > self._long_stay:
                 dislike += self._stay[copies.origin[copy]]
             ready = time + copies.busy[copy]

@@ -30,7 +30,7 @@ cdef class Metropolis:
     cdef double _evenly
 
     @cython.locals(line=Line)
-    cpdef double run(self, list lines, object held, int64_t moves, double temperature)
+    cpdef double run(self, list lines, object held, int64_t moves, double temperature, double dislike)
     cdef void _enter(self, Line line, int64_t times) noexcept
     cdef void _try_move(self, double temperature) noexcept
     cdef bint _is_accepted(self, int64_t drafts, double temperature) noexcept

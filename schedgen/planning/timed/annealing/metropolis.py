@@ -40,8 +40,7 @@ class Metropolis:
         self._costs = LineCosts(problem, copies)
         self._stands = Stands(problem, copies, self.fleet)
         self._departures = Departures(copies, settings.spacing, aircraft, self.capacity)
-        ample_buffer = round(LINE_ANNEALING.ample_buffer * settings.delay_minutes)
-        self._timing = Timing(copies, self._departures, self.capacity, ample_buffer)
+        self._timing = Timing(copies, self._departures, self.capacity, settings)
         self._evenly = LINE_ANNEALING.evenly if settings.prices_knock_on else 0.0
 
         sampler = Sampler(problem, copies, self.fleet, self._ledger, self._draws)
@@ -49,13 +48,13 @@ class Metropolis:
         second = Draft(copies, self.fleet, self._ledger, sampler, self._timing, self._draws)
         self._moves = Moves(copies, self._draws, first, second, LINE_ANNEALING.shares)
 
-    def run(self, lines: list[Line], held: Sequence[Line], moves: int, temperature: float) -> float:
+    def run(self, lines: list[Line], held: Sequence[Line], moves: int, temperature: float, dislike: float) -> float:
         """Change the lines in place, beside the `held` ones. Returns their value then, apart from a constant.
 
-        Each of `lines` must be at the position of its aircraft.
+        Each of `lines` must be at the position of its aircraft. `dislike` is what a unit of that weighs.
         """
-        self._ledger.dislike_weight = temperature
-        self._costs.dislike_weight = temperature
+        self._ledger.dislike_weight = dislike
+        self._costs.dislike_weight = dislike
         for line in [*lines, *held]:
             self._enter(line, 1)
         self._moves.lines = lines

@@ -6,7 +6,7 @@ from schedgen.planning.timed.annealing.draft cimport Draft
 from schedgen.planning.timed.annealing.draws cimport Draws
 from schedgen.planning.timed.annealing.line cimport Line
 
-cdef int64_t NONE, REPLACE, RETIME, REORDER, SWAP_TAILS, EXCHANGE, HAND_OVER
+cdef int64_t NONE, REPLACE, RETIME, REORDER, SWAP_TAILS, EXCHANGE, HAND_OVER, CROSS
 cdef int64_t MOST_FLIGHTS, LONGEST_STRETCH, NEAR, PARTNERS, LONGEST_SHIFT
 
 @cython.final
@@ -29,6 +29,7 @@ cdef class Moves:
     @cython.locals(fits=bint)
     cdef int64_t _exchange(self, Line line, int64_t start, Line other, int64_t other_start) noexcept
     cdef int64_t _hand_over(self, Line line, int64_t start, Line other, int64_t other_start) noexcept
+    cdef int64_t _cross(self, Line line, int64_t start, Line other, int64_t other_start) noexcept
     cdef bint _fill(self, Draft draft, double chance) noexcept
     cdef inline int64_t _any_end(self, Line line, int64_t start) noexcept
     cdef int64_t _next_visit(self, Line line, int64_t start, int64_t airport) noexcept

@@ -10,7 +10,7 @@ from schedgen.planning.timed.annealing.line import Line
 from schedgen.planning.tuning.timed import LINE_ANNEALING
 
 NONE = arrays.NONE
-REPLACE, RETIME, REORDER, SWAP_TAILS, EXCHANGE, HAND_OVER = range(6)
+REPLACE, RETIME, REORDER, SWAP_TAILS, EXCHANGE, HAND_OVER, CROSS = range(7)
 MOST_FLIGHTS, LONGEST_STRETCH = LINE_ANNEALING.most_flights, LINE_ANNEALING.longest_stretch
 NEAR, PARTNERS, LONGEST_SHIFT = LINE_ANNEALING.near, LINE_ANNEALING.partners, LINE_ANNEALING.longest_shift
 
@@ -39,6 +39,8 @@ class Moves:
             return 0
         if kind == SWAP_TAILS:
             return self._swap_tails(line, start, self._partner, self._partner_start)
+        if kind == CROSS:
+            return self._cross(line, start, self._partner, self._partner_start)
         if kind == EXCHANGE:
             return self._exchange(line, start, self._partner, self._partner_start)
         return self._hand_over(line, start, self._partner, self._partner_start)
@@ -121,6 +123,20 @@ class Moves:
         first.drop(line, handed, end)
         second.drop(other, swapped, other_end)
         return 2 if self._fill(second, 0.1) and self._fill(first, 0.5) else 0
+
+    def _cross(self, line: Line, start: int, other: Line, other_start: int) -> int:
+        """Two like aircraft swap the rest of their weeks, and each may drop and add a few flights at the joint."""
+        if line.group != other.group:
+            return 0
+        first, second = self.first, self.second
+        start = max(start - self._draws.below(2), 0)
+        end = min(start + self._draws.below(3), line.size)
+        other_end = min(other_start + self._draws.below(3), other.size)
+        first.begin(line, start, other, other_end)
+        second.begin(other, other_start, line, end)
+        first.drop(line, start, end)
+        second.drop(other, other_start, other_end)
+        return 2 if self._fill(first, 0.3) and self._fill(second, 0.3) else 0
 
     def _fill(self, draft: Draft, chance: float) -> bool:
         """Finish it with the one flight that it may lack; or by that chance with two."""

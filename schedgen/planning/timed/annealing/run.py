@@ -10,15 +10,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schedgen.planning.heuristics.incumbent import HALF_CENT
 from schedgen.planning.timed.annealing.circulation import Cutter, circulation_of
 from schedgen.planning.timed.annealing.metropolis import Metropolis
 from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.problem import TimedProblem
-from schedgen.planning.tuning.timed import LINE_ANNEALING
+from schedgen.planning.tuning.timed import LINE_ANNEALING, Cooling
 from schedgen.solver.deadline import Deadline
 
 DAYS_APART = 3
 """Between the day on which the week is cut open and the next. It has no factor in common with seven."""
+
+
+class AnnealingRun(NamedTuple):
+    """What to anneal, and how."""
+
+    plan: Plan
+    cooling: Cooling
+    moves: int
+    seed: int
 
 
 class Annealed(NamedTuple):
@@ -28,8 +38,9 @@ class Annealed(NamedTuple):
     was_hurried: bool
 
 
-def anneal(plan: Plan, moves: int, seed: int, problem: TimedProblem, deadline: Deadline) -> Annealed:
-    """Heat a plan, and let it cool over so many moves, or by the deadline if that comes sooner."""
+def anneal(problem: TimedProblem, run: AnnealingRun, deadline: Deadline) -> Annealed:
+    """Heat the run's plan, and let it cool over the run's moves, or by the deadline if that comes sooner."""
+    plan, cooling, moves, seed = run
     random, seconds = np.random.default_rng(seed), LINE_ANNEALING.haste * deadline.seconds_left
     began, metropolis = time.monotonic(), Metropolis(problem, random)
     cutter = Cutter(problem, metropolis, random)
@@ -42,18 +53,20 @@ def anneal(plan: Plan, moves: int, seed: int, problem: TimedProblem, deadline: D
         if week is None or not week.lines:
             break
         progress = min(max(step / steps, (time.monotonic() - began) / seconds), 1)
-        value = metropolis.run(week.lines, week.held, moves // steps, _temperature(problem, progress))
+        temperature = problem.usual_cost * _temperature(cooling, progress)
+        dislike = max(LINE_ANNEALING.dislike * temperature, problem.usual_cost * cooling.dislike)
+        value = metropolis.run(week.lines, week.held, moves // steps, temperature, dislike)
         circulation = cutter.closed(week)
-        if value > best_value:
-            best, best_value = circulation, value
+        if value > best_value - HALF_CENT:  # of equals the later, which is less disliked
+            best, best_value = circulation, max(value, best_value)
         step += 1
     return Annealed(evaluate(problem, best.strings), was_hurried=step <= steps)
 
 
-def _temperature(problem: TimedProblem, progress: float) -> float:
-    """It falls by the same factor in each step."""
-    hot, cold = LINE_ANNEALING.hot, LINE_ANNEALING.cold
-    return float(problem.usual_cost * hot * (cold / hot) ** progress)
+def _temperature(cooling: Cooling, progress: float) -> float:
+    """Its logarithm falls in two straight lines."""
+    logarithms = np.log([cooling.hot, cooling.cold, cooling.frozen])
+    return math.exp(np.interp(progress, [0, LINE_ANNEALING.freezes_at, 1], logarithms))
 
 
 def size_of(problem: TimedProblem) -> int:

@@ -1,14 +1,11 @@
 """Which run of annealing comes next, if any. Each is several times longer than the last."""
 
 import math
-from collections.abc import Callable
-from functools import partial
 
-from schedgen.planning.timed.annealing.run import Annealed, anneal, size_of
+from schedgen.planning.timed.annealing.run import Annealed, AnnealingRun, size_of
 from schedgen.planning.timed.model.plan import Plan
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.tuning.timed import LINE_ANNEALING
-from schedgen.solver.deadline import Deadline
 
 
 class AnnealingRuns:
@@ -28,9 +25,9 @@ class AnnealingRuns:
             return self.started < 3
         return 2 * self._values[-1] - self._values[-2] > target
 
-    def next_run(self, plan: Plan, seed: int) -> Callable[[TimedProblem, Deadline], Annealed]:
-        """Its work, for whichever process."""
-        run = partial(anneal, plan, self._moves, seed)
+    def next_run(self, plan: Plan, seed: int) -> AnnealingRun:
+        """From that plan."""
+        run = AnnealingRun(plan, LINE_ANNEALING.melting, self._moves, seed)
         self.started += 1
         self.work += self._moves // LINE_ANNEALING.moves_per_work
         self._moves *= LINE_ANNEALING.growth

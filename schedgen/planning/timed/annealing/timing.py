@@ -3,11 +3,12 @@
 import cython
 import numpy as np
 
+from schedgen.domain.instance import Settings
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
 from schedgen.planning.timed.annealing.departures import Departures
 from schedgen.planning.timed.annealing.line import Line
-from schedgen.planning.tuning.timed import LINE_ANNEALING
+from schedgen.planning.tuning.timed import LINE_ANNEALING, SPREADING
 
 NONE = arrays.NONE
 NEIGHBOURS = LINE_ANNEALING.neighbours
@@ -16,10 +17,12 @@ NEIGHBOURS = LINE_ANNEALING.neighbours
 class Timing:
     """Before it is timed, a line's `time` has each flight's wish."""
 
-    def __init__(self, copies: Copies, departures: Departures, capacity: int, ample_buffer: int) -> None:
+    def __init__(self, copies: Copies, departures: Departures, capacity: int, settings: Settings) -> None:
         self._copies, self._departures = copies, departures
         self.capacity = capacity
-        self._ample_buffer = ample_buffer
+        self._ample_buffer = round(LINE_ANNEALING.ample_buffer * settings.delay_minutes)
+        # Where buffers have no price, the times are chosen anew in the end.
+        self._step = SPREADING.step if settings.prices_knock_on else 1
         self._latest = np.zeros(capacity + 1, dtype=np.int64)
 
     def soonest_ready(self, line: Line, position: int) -> int:
@@ -54,6 +57,8 @@ class Timing:
                 even = ready + self._even_buffer(line, position, end, ready)
                 time = min(max(time, ready + self._ample_buffer), even)
             time = min(max(time, earliest), latest)
+            if self._step > 1 and time != copies.own_time[copy]:
+                time = self._rounded(time, earliest, latest)
             if self._departures.spacing:
                 time = self._spaced(copy, time, earliest, latest, line.aircraft, partner)
                 if time == NONE:
@@ -95,6 +100,13 @@ class Timing:
             if later < end:
                 ready += copies.busy[line.copy[later]]
         return cython.cast(cython.long, least)
+
+    def _rounded(self, time: int, earliest: int, latest: int) -> int:
+        """To a whole step, if one is within reach."""
+        down = time - time % self._step
+        if down >= earliest:
+            return down
+        return down + self._step if down + self._step <= latest else time
 
     def _spaced(self, copy: int, time: int, earliest: int, latest: int, aircraft: int, partner: int) -> int:
         """That time; or if another flight is too near, the nearer time on either side of it that is free; or NONE."""

@@ -25,6 +25,8 @@ TIE_BREAK = 1e-6
 """What one unit of dislike weighs in a model's objective, as a part of a usual flight's cost."""
 MIDDLE_OF_NIGHT, HALF_NIGHT = 5 * HOUR // 2, 9 * HOUR // 2
 """The night runs from 22:00 to 07:00."""
+NIGHT_DISLIKE = 0.2
+"""Of a take-off in the middle of the night. A landing has half of it."""
 
 
 class Ends(NamedTuple):
@@ -137,7 +139,7 @@ class TimedProblem:
         moved = np.where(is_kept & (minutes > 0), 1 + np.sqrt(minutes / DAY), 0.0)
         take_off = self.night_depth(options.origin[option], departure)
         landing = self.night_depth(options.destination[option], departure + options.block[option])
-        night = np.where(is_kept & (minutes == 0), 0.0, 0.2 * take_off + 0.1 * landing)
+        night = np.where(is_kept & (minutes == 0), 0.0, NIGHT_DISLIKE * (take_off + landing / 2))
         date = (departure - self.midnights[options.origin[option], 0]) // DAY
         dislikes: Floats = self.option_dislikes[option] + moved + night + 0.05 * (date != options.day[option])
         return dislikes

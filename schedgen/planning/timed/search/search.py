@@ -14,10 +14,10 @@ from facets.store import FacetStore
 from schedgen.domain.clock import WEEK
 from schedgen.planning.data.arrays import Ints
 from schedgen.planning.data.params import Params
+from schedgen.planning.data.request import Request
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.timed.annealing.circulation import is_held
-from schedgen.planning.timed.annealing.run import Annealed
+from schedgen.planning.timed.annealing.run import Annealed, AnnealingRun, anneal, size_of
 from schedgen.planning.timed.annealing.runs import AnnealingRuns
 from schedgen.planning.timed.model.plan import Plan
 from schedgen.planning.timed.model.problem import TimedProblem, timed_problem
@@ -27,7 +27,7 @@ from schedgen.planning.timed.search.first_plans import FIRST_STAGES, GUIDED, Fir
 from schedgen.planning.timed.search.incumbent import TimedIncumbent
 from schedgen.planning.timed.search.neighbourhoods import NEIGHBOURHOODS, Replacement, polish, replan
 from schedgen.planning.timed.search.relaxation import Refinement, refine
-from schedgen.planning.tuning.timed import LINE_ANNEALING, TIMED
+from schedgen.planning.tuning.timed import LINE_ANNEALING, TIMED, Cooling
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.failures import FAILURES, failure_text
 from schedgen.solver.progress import Progress
@@ -86,15 +86,24 @@ class TimedSearch:
         """For the log."""
         return self.best.plan.objective.value, self.best.bound
 
-    @property
-    def needs_lines(self) -> bool:
-        """Whether knock-on has a price. The MIP does not know that, so it can seldom improve on annealed lines."""
-        return self.best.problem.instance.settings.prices_knock_on
-
     def search(self, deadline: Deadline) -> None:
         """Work until the plan is proved, or time is up, or nothing is left to try."""
         self._run(self._next_job, deadline)
         self.timed_out = deadline.passed
+
+    def add_buffers(self, deadline: Deadline) -> None:
+        """Anneal the MIP's best plan, which has none, and the best plan of all, at a mild heat."""
+        cooling, moves = LINE_ANNEALING.buffering, LINE_ANNEALING.buffering_moves
+        jobs = [
+            self._last_annealing_job(self.best.in_model, cooling, moves, 1.0 if self._workers.count > 1 else 0.5),
+            self._last_annealing_job(self.best.plan, cooling, moves, 1.0),
+        ]
+        self._run(partial(next, iter(jobs), None), deadline)
+
+    def anneal_dislikes(self, deadline: Deadline) -> None:
+        """Look among the plans of the same value for one that is less disliked."""
+        job = self._last_annealing_job(self.best.plan, LINE_ANNEALING.polishing, LINE_ANNEALING.polishing_moves, 1.0)
+        self._run(partial(next, iter([job]), None), deadline)
 
     def polish(self, deadline: Deadline) -> None:
         """Go through the week, again while that helps, and give its flights the least disliked times."""
@@ -127,74 +136,79 @@ class TimedSearch:
                 log_stage(self, job.stage, f"{statistics.seconds[job.stage]:.2f} s")
 
     def _next_job(self) -> _Job | None:
-        busy = {job.stage for job in self._running.values()}
+        best, busy = self.best, {job.stage for job in self._running.values()}
         has_first_stage = bool(busy - {ANNEALING, BOUND, NEIGHBOURHOOD})
-        if self.best.settled:
+        has_plan = bool(best.in_model.strings.size)
+        if best.settled:
             return None
-        if self._may_anneal and not self._annealing.started and not self.best.plan.strings.size:
+        if self._may_anneal and not (has_plan or self._annealing.started):
             return self._annealing_job()
-        if self._stages and not has_first_stage and (self.best.plan.strings.size or ANNEALING not in busy):
+        if self._stages and not has_first_stage and (has_plan or ANNEALING not in busy):
             return self._first_stage_job()
-        if self._is_bound_due and BOUND not in busy and not self._relaxation.exhausted:
+        if self._is_bound_due and BOUND not in busy:
             return self._bound_job()
         if has_first_stage:
             return None
-        if self._may_anneal and (self._is_stuck or (self._is_annealing_due and ANNEALING not in busy)):
+        if self._may_anneal and self._is_annealing_due and ANNEALING not in busy:
             return self._annealing_job()
-        return None if self._is_stuck else self._neighbourhood_job()
+        return None if self._is_stuck or (not has_plan and ANNEALING in busy) else self._neighbourhood_job()
 
     @property
     def _is_stuck(self) -> bool:
         """Whether neighbourhoods are of no further use."""
-        if self.needs_lines and self._posed.params.uses("annealing"):
-            is_needed = any(is_held(group) for group in self.best.problem.groups)
-        else:
-            is_needed = True
-        patience = TIMED.patience + self.best.plan.strings.flown.sum()
-        return self._failures > patience or not (is_needed and self._posed.params.uses("neighbourhoods"))
+        patience = TIMED.patience + self.best.in_model.strings.flown.sum()
+        return self._failures > patience or self.best.settled_in_model or not self._posed.params.uses("neighbourhoods")
+
+    @property
+    def anneals(self) -> bool:
+        """Among the starting schedule's own flights the MIP does better, unless knock-on has a price."""
+        start, settings = self.best.problem.request.start, self.best.problem.instance.settings
+        return self._posed.params.uses("annealing") and (settings.prices_knock_on or not start or start.new_flights)
 
     @property
     def _may_anneal(self) -> bool:
-        """Among the starting schedule's own flights the MIP does better, unless lines count."""
-        start = self.best.problem.request.start
-        is_suited = self.needs_lines or start is None or start.new_flights
-        return is_suited and self._posed.params.uses("annealing") and self._annealing.may_pass(self.best.target)
+        return self.anneals and self._annealing.may_pass(self.best.target)
 
     @property
     def _is_annealing_due(self) -> bool:
-        return self._workers.count > 1 or self._annealing.work <= self._plan_work
+        return self._workers.count > 1 or self._is_stuck or self._annealing.work <= self._plan_work
 
     @property
     def _is_bound_due(self) -> bool:
+        if self._relaxation.exhausted or self.best.settled_in_model:
+            return False
         is_cheap = self._relaxation.work < TIMED.neighbourhood_work // 4
         is_behind = self._bound_work <= TIMED.bound_work * (self._plan_work + self._annealing.work)
-        return is_cheap or is_behind or (self._is_stuck and not self._may_anneal)
+        return is_cheap or is_behind or self._is_stuck
 
     def _first_stage_job(self) -> _Job:
         stage, best = self._stages.pop(0), self.best
-        work = partial(_first_stage, stage, best.plan, best.bound, self._guide)
+        work = partial(_first_stage, stage, best.in_model, best.bound, self._guide)
         return _Job(stage.name, work, partial(best.offer_moves, stage.name))
 
     def _bound_job(self) -> _Job:
-        round_ = partial(refine, before=self._relaxation, to_beat=self.best.target)
+        round_ = partial(refine, before=self._relaxation, to_beat=self.best.target_in_model)
         return _Job(BOUND, round_, self._refined, TIMED.bound_share)
 
     def _annealing_job(self) -> _Job:
-        run = self._annealing.next_run(self.best.plan, self._seed())
-        share = 1.0 if self.needs_lines else LINE_ANNEALING.time_share
+        run = self._annealing.next_run(self.best.in_model, self._seed())
+        return _Job(ANNEALING, partial(_anneal, run), self._annealed, LINE_ANNEALING.time_share)
+
+    def _last_annealing_job(self, plan: Plan, cooling: Cooling, moves: int, share: float) -> _Job:
+        run = AnnealingRun(plan, cooling, moves * size_of(self.best.problem), self._seed())
         return _Job(ANNEALING, partial(_anneal, run), self._annealed, share)
 
     def _neighbourhood_job(self) -> _Job:
         kind = list(NEIGHBOURHOODS)[self._random.integers(len(NEIGHBOURHOODS))]
         flights, guide = round(self._flights[kind]), self._relaxation.options
-        search = partial(_neighbourhood, kind, self.best.plan, guide, flights, self._seed())
+        search = partial(_neighbourhood, kind, self.best.in_model, guide, flights, self._seed())
         return _Job(NEIGHBOURHOOD, search, partial(self._searched, kind))
 
     def _annealed(self, annealed: Annealed) -> None:
-        before = self.best.plan
+        before = self.best.in_model
         self._annealing.record(annealed)
         self.best.offer(annealed.plan, ANNEALING)
-        if self.best.plan is not before:
+        if self.best.in_model is not before:
             self._failures = 0
 
     def _refined(self, relaxation: Refinement) -> None:
@@ -208,9 +222,9 @@ class TimedSearch:
 
     def _searched(self, kind: str, move: Replacement) -> None:
         """A kind of neighbourhood grows while it is solved with little work, and shrinks otherwise."""
-        before = self.best.plan.objective.value
+        before = self.best.in_model.modelled
         self.best.offer_moves("neighbourhood", [move])
-        self._failures = 0 if self.best.plan.objective.value > before + HALF_CENT else self._failures + 1
+        self._failures = 0 if self.best.in_model.modelled > before + HALF_CENT else self._failures + 1
         self._plan_work += move.work
         factor = TIMED.growth if move.work < TIMED.neighbourhood_work else 1 / TIMED.growth
         self._flights[kind] = float(np.clip(self._flights[kind] * factor, *TIMED.flights_range))
@@ -230,10 +244,18 @@ class TimedSearch:
         return int(self._random.integers(2**31))
 
 
-TIMED_STAGES = (
-    Stage("search", TimedSearch.search, share=TIMED.search_share),
-    Stage("polish", TimedSearch.polish, lambda search: not search.needs_lines),
-)
+def timed_stages(request: Request) -> list[Stage[TimedSearch]]:
+    """The search, and then what chooses among equal plans; or with a price on knock-on, what gives the plan buffers."""
+    if request.instance.settings.prices_knock_on:
+        return [
+            Stage("search", TimedSearch.search, share=TIMED.priced_search_share),
+            Stage("buffers", TimedSearch.add_buffers, lambda search: search.anneals),
+        ]
+    return [
+        Stage("search", TimedSearch.search, share=TIMED.search_share),
+        Stage("daylight", TimedSearch.anneal_dislikes, lambda search: search.anneals, share=0.5),
+        Stage("polish", TimedSearch.polish),
+    ]
 
 
 def _do(
@@ -254,9 +276,9 @@ def _first_stage(
     return search.moves
 
 
-def _anneal(run: Callable[[TimedProblem, Deadline], Annealed], context: TimedContext) -> Annealed:
+def _anneal(run: AnnealingRun, context: TimedContext) -> Annealed:
     context.statistics.annealing_runs += 1
-    return run(context.problem, context.deadline)
+    return anneal(context.problem, run, context.deadline)
 
 
 def _neighbourhood(kind: str, plan: Plan, guide: Ints, flights: int, seed: int, context: TimedContext) -> Replacement:
