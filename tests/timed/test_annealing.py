@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 
 import schedgen
 from schedgen.planning.data.request import Request
-from schedgen.planning.timed.annealing.circulation import Cutter, circulation_of
+from schedgen.planning.timed.annealing.cycles import Cutter, cycles_of
 from schedgen.planning.timed.annealing.metropolis import Metropolis
 from schedgen.planning.timed.annealing.run import AnnealingRun, anneal
 from schedgen.planning.timed.model.plan import evaluate
@@ -41,13 +41,13 @@ def with_prices(instance, seed):
 def test_every_plan_that_a_hot_search_passes_through_is_legal(seed):
     problem, generator = timed_problem(Request(with_prices(wild_week(seed), seed))), np.random.default_rng(seed)
     metropolis = Metropolis(problem, generator)
-    cutter, circulation = Cutter(problem, metropolis, generator), circulation_of(problem, joined([]))
+    cutter, cycles = Cutter(problem, metropolis, generator), cycles_of(problem, joined([]))
     for day in 0, 3, 6, 2, 5:
-        week = cutter.cut_open(circulation, day)
+        week = cutter.cut_open(cycles, day)
         assert len(week.lines) + len(week.held) == len(problem.instance.fleet)
         metropolis.run(week.lines, week.held, 4000, problem.usual_cost / 2, 0)
-        circulation = cutter.closed(week)
-        plan = evaluate(problem, circulation.strings)
+        cycles = cutter.closed(week)
+        plan = evaluate(problem, cycles.strings)
         assert plan is not None
     broken = set(schedgen.evaluate(problem.instance, timed_schedule(problem, plan)[0]).violations.rule)
     assert broken <= ({"pinned", "maintenance", "spill"} if plan.objective.short else set())

@@ -7,7 +7,7 @@ from schedgen.planning.timed.annealing.line cimport Line
 cdef int64_t NONE, WEEK
 
 @cython.final
-cdef class Departures:
+cdef class LegDepartures:
     cdef Copies _copies
     cdef int64_t spacing, _capacity
     cdef int64_t[:, ::1] _head

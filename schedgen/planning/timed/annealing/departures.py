@@ -10,7 +10,7 @@ from schedgen.planning.timed.annealing.line import Line
 NONE, WEEK = arrays.NONE, clock.WEEK
 
 
-class Departures:
+class LegDepartures:
     """Each leg has a linked list of its flights. A flight's entry is its aircraft * capacity + its position."""
 
     def __init__(self, copies: Copies, spacing: int, aircraft: int, capacity: int) -> None:

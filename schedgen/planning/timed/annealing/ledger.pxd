@@ -1,7 +1,7 @@
 cimport cython
 from libc.stdint cimport int64_t
 
-from schedgen.planning.timed.annealing.seating cimport Seating
+from schedgen.planning.timed.annealing.seating cimport GreedySeating
 
 cdef int64_t NONE
 cdef double ROUNDING
@@ -9,7 +9,7 @@ cdef double ROUNDING
 @cython.final
 cdef class Ledger:
     cdef double value, dislike_weight, _big_m, _spent, _disliked, _broken
-    cdef Seating _seating
+    cdef GreedySeating _seating
     cdef int64_t _to_carry, _changes, _parts_touched
     cdef int64_t[::1] _option, _cabin, _seats, _carried, _is_touched, _rows_start, _row
     cdef int64_t[::1] _changed_copy, _changed_times, _touched

@@ -8,7 +8,7 @@ from cython.cimports.libc.math import INFINITY
 
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
-from schedgen.planning.timed.annealing.seating import Seating
+from schedgen.planning.timed.annealing.seating import GreedySeating
 from schedgen.planning.timed.model.problem import TimedProblem
 
 NONE = arrays.NONE
@@ -31,7 +31,7 @@ class Ledger:
         self._dislike = problem.option_dislikes[option]
 
         self._big_m = request.big_m
-        self._seating = Seating(problem.demand, 0.0 if most_spill is None else request.big_m)
+        self._seating = GreedySeating(problem.demand, 0.0 if most_spill is None else request.big_m)
         passengers = sum([market.passengers for market in problem.instance.markets])
         self._to_carry = 0 if most_spill is None else passengers - most_spill
         self._earned = np.zeros(self._seating.parts)

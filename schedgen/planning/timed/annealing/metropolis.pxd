@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from schedgen.planning.timed.annealing.copies cimport Copies
-from schedgen.planning.timed.annealing.departures cimport Departures
+from schedgen.planning.timed.annealing.departures cimport LegDepartures
 from schedgen.planning.timed.annealing.draft cimport Draft
 from schedgen.planning.timed.annealing.draws cimport Draws
 from schedgen.planning.timed.annealing.fleet cimport FleetRules
@@ -24,7 +24,7 @@ cdef class Metropolis:
     cdef Ledger _ledger
     cdef LineCosts _costs
     cdef Stands _stands
-    cdef Departures _departures
+    cdef LegDepartures _departures
     cdef Timing _timing
     cdef Moves _moves
     cdef double _evenly

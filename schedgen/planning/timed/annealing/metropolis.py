@@ -8,7 +8,7 @@ from cython.cimports.libc.math import log
 from schedgen.domain.clock import WEEK
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
-from schedgen.planning.timed.annealing.departures import Departures
+from schedgen.planning.timed.annealing.departures import LegDepartures
 from schedgen.planning.timed.annealing.draft import Draft
 from schedgen.planning.timed.annealing.draws import Draws
 from schedgen.planning.timed.annealing.fleet import FleetRules
@@ -39,7 +39,7 @@ class Metropolis:
         self._ledger = Ledger(problem, copies, 4 * self.capacity + 100)
         self._costs = LineCosts(problem, copies)
         self._stands = Stands(problem, copies, self.fleet)
-        self._departures = Departures(copies, settings.spacing, aircraft, self.capacity)
+        self._departures = LegDepartures(copies, settings.spacing, aircraft, self.capacity)
         self._timing = Timing(copies, self._departures, self.capacity, settings)
         self._evenly = LINE_ANNEALING.evenly if settings.prices_knock_on else 0.0
 

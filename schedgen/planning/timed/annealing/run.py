@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.timed.annealing.circulation import Cutter, circulation_of
+from schedgen.planning.timed.annealing.cycles import Cutter, cycles_of
 from schedgen.planning.timed.annealing.metropolis import Metropolis
 from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.problem import TimedProblem
@@ -46,19 +46,19 @@ def anneal(problem: TimedProblem, run: AnnealingRun, deadline: Deadline) -> Anne
     cutter = Cutter(problem, metropolis, random)
     steps = int(np.clip(moves // (LINE_ANNEALING.step_moves * size_of(problem)), *LINE_ANNEALING.steps_range))
 
-    circulation = best = circulation_of(problem, plan.strings)
+    cycles = best = cycles_of(problem, plan.strings)
     best_value, step, progress = -math.inf, 0, 0.0
     while progress < 1 and not deadline.passed:
-        week = cutter.cut_open(circulation, step * DAYS_APART % 7)
+        week = cutter.cut_open(cycles, step * DAYS_APART % 7)
         if week is None or not week.lines:
             break
         progress = min(max(step / steps, (time.monotonic() - began) / seconds), 1)
         temperature = problem.usual_cost * _temperature(cooling, progress)
         dislike = max(LINE_ANNEALING.dislike * temperature, problem.usual_cost * cooling.dislike)
         value = metropolis.run(week.lines, week.held, moves // steps, temperature, dislike)
-        circulation = cutter.closed(week)
+        cycles = cutter.closed(week)
         if value > best_value - HALF_CENT:  # of equals the later, which is less disliked
-            best, best_value = circulation, max(value, best_value)
+            best, best_value = cycles, max(value, best_value)
         step += 1
     return Annealed(evaluate(problem, best.strings), was_hurried=step <= steps)
 

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 @cython.final
-cdef class Seating:
+cdef class GreedySeating:
     cdef int64_t parts
     cdef int64_t[::1] part_of, carried, _is_stale
     cdef int64_t[::1] _part_cabins, _part_cabins_start, _part_fares_start

@@ -12,7 +12,7 @@ from schedgen.planning.data.arrays import Ints
 from schedgen.planning.timed.model.demand import SeatValues
 
 
-class Seating:
+class GreedySeating:
     """Each list of lists is one flat array, with another for where each list starts."""
 
     def __init__(self, demand: SeatValues, spill_price: float) -> None:

@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t
 
 from schedgen.planning.timed.annealing.copies cimport Copies
-from schedgen.planning.timed.annealing.departures cimport Departures
+from schedgen.planning.timed.annealing.departures cimport LegDepartures
 from schedgen.planning.timed.annealing.line cimport Line
 
 cdef int64_t NONE, NEIGHBOURS
@@ -10,7 +10,7 @@ cdef int64_t NONE, NEIGHBOURS
 @cython.final
 cdef class Timing:
     cdef Copies _copies
-    cdef Departures _departures
+    cdef LegDepartures _departures
     cdef int64_t capacity, _ample_buffer, _step
     cdef int64_t[::1] _latest
 

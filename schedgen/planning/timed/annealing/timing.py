@@ -6,7 +6,7 @@ import numpy as np
 from schedgen.domain.instance import Settings
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
-from schedgen.planning.timed.annealing.departures import Departures
+from schedgen.planning.timed.annealing.departures import LegDepartures
 from schedgen.planning.timed.annealing.line import Line
 from schedgen.planning.tuning.timed import LINE_ANNEALING, SPREADING
 
@@ -17,7 +17,7 @@ NEIGHBOURS = LINE_ANNEALING.neighbours
 class Timing:
     """Before it is timed, a line's `time` has each flight's wish."""
 
-    def __init__(self, copies: Copies, departures: Departures, capacity: int, settings: Settings) -> None:
+    def __init__(self, copies: Copies, departures: LegDepartures, capacity: int, settings: Settings) -> None:
         self._copies, self._departures = copies, departures
         self.capacity = capacity
         self._ample_buffer = round(LINE_ANNEALING.ample_buffer * settings.delay_minutes)

@@ -22,7 +22,7 @@ ELBOW_ROOM = 2 * HOUR
 """A boundary keeps this far from the flights on either side of it, where it can."""
 
 
-class Circulation(NamedTuple):
+class Cycles(NamedTuple):
     """After each string, its aircraft flies the one in `follows`, the next time that that leaves."""
 
     strings: Strings
@@ -45,7 +45,7 @@ class _Spell(NamedTuple):
     next_spell: int
 
 
-def circulation_of(problem: TimedProblem, strings: Strings) -> Circulation:
+def cycles_of(problem: TimedProblem, strings: Strings) -> Cycles:
     """The cycles that need the fewest aircraft: at each airport, those that land are assigned to departures."""
     ends, follows = problem.ends(strings), np.zeros(strings.size, dtype=int)
     pool, cut, period = (_by_group(problem, name)[strings.group] for name in ("pool", "cut", "period"))
@@ -60,11 +60,11 @@ def circulation_of(problem: TimedProblem, strings: Strings) -> Circulation:
         is_barred = (strings.group[landing, None] != strings.group[leaving]) & (turns == 0)
         costs = np.where(is_barred, 1e9, 1e3 * turns + HOUR / (HOUR + wait))
         follows[landing] = leaving[linear_sum_assignment(costs)[1]]
-    return Circulation(strings, follows)
+    return Cycles(strings, follows)
 
 
 class Cutter:
-    """Cuts circulations open and closes them again, in the terms of one Metropolis."""
+    """Cuts cycles open and closes them again, in the terms of one Metropolis."""
 
     def __init__(self, problem: TimedProblem, metropolis: Metropolis, random: np.random.Generator) -> None:
         self._problem, self._metropolis, self._random = problem, metropolis, random
@@ -76,12 +76,12 @@ class Cutter:
         self._any_day = np.array([pool_sizes[g.pool] == 1 and g.period == WEEK for g in problem.groups], dtype=int)
         """Which groups' weeks can be cut on any day."""
 
-    def cut_open(self, circulation: Circulation, day: int) -> OpenWeek | None:
+    def cut_open(self, cycles: Cycles, day: int) -> OpenWeek | None:
         """A line for each aircraft, from about the start of that day. None if the cycles need too many aircraft."""
-        groups, strings = self._problem.groups, circulation.strings
+        groups, strings = self._problem.groups, cycles.strings
         starts = _by_group(self._problem, "cut") + day * DAY * self._any_day
         week = (strings.latest < starts[strings.group]).astype(int)
-        spells = self._spells(circulation, starts, week)
+        spells = self._spells(cycles, starts, week)
         if spells is None or (idle := self._idle_spells(spells, starts)) is None:
             return None
         spells += idle
@@ -102,7 +102,7 @@ class Cutter:
         free = held.count(False)
         return OpenWeek(lines[:free], lines[free:])
 
-    def closed(self, week: OpenWeek) -> Circulation:
+    def closed(self, week: OpenWeek) -> Cycles:
         """The strings of those lines, each moved into the planning week."""
         lines, fleet = [*week.lines, *week.held], self._metropolis.fleet
         rows, first_rows = list[tuple[int, list[int], list[int]]](), list[int]()
@@ -122,7 +122,7 @@ class Cutter:
                 while not successor.size:
                     successor = lines[successor.successor]
                 follows[first_rows[line.aircraft + 1] - 1] = first_rows[successor.aircraft]
-        return Circulation(self._strings(rows), follows)
+        return Cycles(self._strings(rows), follows)
 
     def _strings(self, rows: Sequence[tuple[int, list[int], list[int]]]) -> Strings:
         width = max((len(copies) for _, copies, _ in rows), default=1)
@@ -132,9 +132,9 @@ class Cutter:
         departure = np.where(copy == NONE, 0, time - self._shift[copy])
         return Strings(np.array([group for group, _, _ in rows], dtype=int), option, departure, departure[:, 0])
 
-    def _spells(self, circulation: Circulation, starts: Ints, week: Ints) -> list[_Spell] | None:
+    def _spells(self, cycles: Cycles, starts: Ints, week: Ints) -> list[_Spell] | None:
         """Each cycle, cut wherever it passes its group's start. `week` says which strings leave before that."""
-        groups, (strings, follows) = self._problem.groups, circulation
+        groups, (strings, follows) = self._problem.groups, cycles
         ends, period = self._problem.ends(strings), _by_group(self._problem, "period")[strings.group]
         ready = ends.ready + week * WEEK
         next_leaves = ready + (ends.leaves[follows] - ready) % period
