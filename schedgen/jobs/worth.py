@@ -1,7 +1,6 @@
 """What one more aircraft, or one more pair of slots, would add to a week's value."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -50,7 +49,8 @@ def estimated_worth(
     instance = request.instance
     trips = ExtraTrips(request, schedule, carried(instance, schedule))
     fleet, prices = _as_based(instance, schedule), None
-    if not instance.is_timed:
+    limited = [code for code, own in instance.airports.items() if code in instance.slots or own.movements_per_hour]
+    if not (instance.is_timed or limited):  # shadow prices know nothing of times
         with suppress(OutOfTime):
             prices = shadow_prices(replace(instance, fleet=fleet), deadline)
     rows = []
@@ -59,7 +59,7 @@ def estimated_worth(
             rows.append(Worth("aircraft", name, base, trips.of_aircraft(aircraft), True, "spilled passengers"))
         else:
             rows.append(Worth("aircraft", name, base, prices.get(aircraft.tail, 0.0), True, "shadow price"))
-    return [*rows, *_slot_pairs(instance, schedule, reasons, trips)]
+    return [*rows, *(_slot_pair(code, instance, schedule, reasons, trips) for code in limited)]
 
 
 def planned_again(
@@ -117,15 +117,13 @@ def _samples(fleet: Mapping[str, Aircraft]) -> dict[tuple[str, str], Aircraft]:
     return {(aircraft.type, aircraft.base or NO_BASE): aircraft for aircraft in own}
 
 
-def _slot_pairs(
-    instance: Instance, schedule: Schedule, reasons: Mapping[int, str], trips: ExtraTrips
-) -> Iterator[Worth]:
+def _slot_pair(
+    code: str, instance: Instance, schedule: Schedule, reasons: Mapping[int, str], trips: ExtraTrips
+) -> Worth:
     """An arrival and a departure, once a week. They let one more trip fly, or save buying two that the plan lacks."""
-    lacking = Counter(movement.airport for movement in slot_matching(instance, schedule.flights).missing)
-    for code, airport in sorted(instance.airports.items()):
-        if code in instance.slots or airport.movements_per_hour is not None:
-            held_back = [n for n, reason in reasons.items() if reason == NO_SLOT and code in instance.markets[n].route]
-            saved = min(lacking[code], 2) * (instance.settings.new_slot_cost or 0.0)
-            earned = trips.of_slots(code, held_back)
-            method = "new slots saved" if saved > earned else "spilled passengers"
-            yield Worth("slot pair", None, code, max(saved, earned), True, method)
+    lacking = sum(movement.airport == code for movement in slot_matching(instance, schedule.flights).missing)
+    saved = min(lacking, 2) * (instance.settings.new_slot_cost or 0.0)
+    held_back = [n for n, reason in reasons.items() if reason == NO_SLOT and code in instance.markets[n].route]
+    earned = trips.of_slots(code, held_back)
+    method = "new slots saved" if saved > earned else "spilled passengers"
+    return Worth("slot pair", None, code, max(saved, earned), True, method)

@@ -20,7 +20,7 @@ HEADER = "day,origin,destination,passengers,revenue,other_days,shift_cost\n"
 
 
 def saturday_rush(**changes):
-    """The one aircraft takes 100 a day at a cost of 2,000. Of 260 who want Saturday, any will take Friday for 5 less."""
+    """One aircraft takes 100 a day, at a cost of 2,000. Of 260 who want Saturday, any will take Friday for 5 less."""
     market = Market(5, "H1", "A", 260, 50, other_days=frozenset({4}), shift_cost=5)
     return tiny([home("H1"), abroad("A")], [replace(market, **changes)], max_round_trips=1)
 

@@ -2,7 +2,8 @@
 
 Take any routes, a direction, and any cabins. The seats in those cabins, the passengers on itineraries that avoid them,
 and the spill together cover the routes' demand. A route flown direct has one such polyhedron for its dearest fare, one
-for its dearest two, and so on. With via flights, the LP solution suggests the routes and the cabins.
+for its dearest two, and so on. With via flights, the LP solution suggests the routes and the cabins. Passengers
+who may move between days have polyhedra over those days together.
 """
 
 from collections import Counter, defaultdict
@@ -11,7 +12,7 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from facets.cover import Cover
-from schedgen.planning.data.demand import Itinerary
+from schedgen.planning.data.demand import Fare, Itinerary
 from schedgen.planning.model.path_mip import PathModel
 
 IN_USE = 1e-4
@@ -48,6 +49,13 @@ class Covers:
             for cabin in self._problem.travel.cabins_of[self._problem.offers[offer].service]:
                 self._offers_in[cabin].append(offer)
         self._known: dict[tuple[tuple[int, ...], bool, frozenset[int]], list[Polyhedron]] = {}
+        self._over_days = [
+            (cabins, list(self._covering(fares, cabins, [], shared=True, nested=True)))
+            for routes, fares in paths.passengers.confined()
+            for homeward in (False, True)
+            if (cabins := frozenset(way.cabins[0] for way in self._ways_of(tuple(routes), homeward)))
+        ]
+        """For the days between which passengers can move. Each of their itineraries has its first cabin among these."""
 
     def near(self, used: dict[int, float]) -> Iterator[Polyhedron]:
         """Those that the LP solution, which uses each offer that often, may lie outside."""
@@ -67,6 +75,9 @@ class Covers:
                         if (key := (routes, homeward, cabins)) not in self._known:
                             self._known[key] = list(self._polyhedra(*key))
                         yield from self._known[key]
+        for cabins, polyhedra in self._over_days:
+            if not cabins.isdisjoint(point.fractional):
+                yield from polyhedra
 
     def _cabin_sets(self, routes: tuple[int, ...], homeward: bool, point: _Point) -> Iterator[frozenset[int]]:
         """Each itinerary's smallest cabin: of all, of those that no others use, or of the fractional ones."""
@@ -87,23 +98,30 @@ class Covers:
             yield frozenset(cabins)
 
     def _ways_of(self, routes: tuple[int, ...], homeward: bool) -> list[Itinerary]:
-        return [way for route in routes for way in self._ways[route].get(homeward, ())]
+        return [way for route in routes for way in self._ways.get(route, {}).get(homeward, ())]
 
     def _polyhedra(self, routes: tuple[int, ...], homeward: bool, cabins: frozenset[int]) -> Iterator[Polyhedron]:
-        times = Counter(offer for cabin in sorted(cabins) for offer in self._offers_in[cabin])
         around = [self._flows[way] for way in self._ways_of(routes, homeward) if cabins.isdisjoint(way.cabins)]
         fares = [
             (fare, spill)
             for route in routes
             for fare, spill in zip(self._problem.routes[route].fares, self._spills[route], strict=True)
         ]
-        for dearest in range(1 if len(routes) == 1 else len(fares), len(fares) + 1):
+        shared = bool(around) or len(cabins) > 1 or len(routes) > 1
+        return self._covering(fares, cabins, around, shared=shared, nested=len(routes) == 1)
+
+    def _covering(
+        self, fares: list[tuple[Fare, Any]], cabins: frozenset[int], around: list[Any], *, shared: bool, nested: bool
+    ) -> Iterator[Polyhedron]:
+        """That of all the fares, each with its spill. If `nested`, also those of the dearest one, two, and so on."""
+        times = Counter(offer for cabin in sorted(cabins) for offer in self._offers_in[cabin])
+        fares = sorted(fares, key=lambda entry: -entry[0].worth) if nested else fares
+        for dearest in range(1 if nested else len(fares), len(fares) + 1):
             demand, by_size = sum(fare.passengers for fare, _ in fares[:dearest]), defaultdict(list)
             for offer, count in times.items():
                 by_size[min(count * self._problem.offers[offer].seats, demand)].append(offer)
             cover = Cover(tuple(sorted(by_size)), demand)
             spills = [*(spill for _, spill in fares[:dearest]), *around]
-            shared = bool(around) or len(cabins) > 1 or len(routes) > 1
             yield Polyhedron(cover, [by_size[size] for size in cover.sizes], spills, shared)
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from pyscipopt import quicksum
 
-from schedgen.planning.data.demand import Fare, Itinerary, Route
+from schedgen.planning.data.demand import Fare, Itinerary, Route, clusters_of
 
 Seats: TypeAlias = Mapping[int, Mapping[float, Any]]
 """By cabin, and by the cost of a passenger on two flights: a number of seats, or an expression for it."""
@@ -87,6 +87,27 @@ class PassengerFlow:
         """Each fare of each route, with its entry in `spills`."""
         for number, route in self._routes.items():
             yield from zip(route.fares, self.spills[number], strict=True)
+
+    def confined(self) -> Iterator[tuple[list[int], list[tuple[Fare, Any]]]]:
+        """Routes of several days, each set with the fares that can take no other, and their passengers who never fly.
+
+        The sets are each flexible market's days, and each whole cluster. Their seats and that spill cover those fares.
+        """
+        routes_of = defaultdict[int, set[int]](set)
+        for number, route in self._routes.items():
+            for fare in route.fares:
+                routes_of[fare.market].add(number)
+        on_own_day = defaultdict[int, list[tuple[Fare, Any]]](list)
+        for fare, spill in self._never_flown():
+            on_own_day[fare.market].append((fare, spill))
+        numbers = list(self._routes)
+        clusters = ({numbers[n] for n in cluster} for cluster in clusters_of(list(self._routes.values())))
+        for routes in dict.fromkeys(frozenset(own) for own in (*routes_of.values(), *clusters) if len(own) > 1):
+            markets = sorted({fare.market for number in routes for fare in self._routes[number].fares})
+            yield (
+                sorted(routes),
+                [entry for market in markets if routes_of[market] <= routes for entry in on_own_day[market]],
+            )
 
     def _never_flown(self) -> Iterator[tuple[Fare, Any]]:
         """Each fare once, with its passengers who are spilled on every day."""

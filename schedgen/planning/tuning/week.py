@@ -44,7 +44,7 @@ class WeekTuning:
     own_days_gap: float = 0.003
     own_days_gap_from: int = 200
     """With so many markets, that plan is good enough at this gap."""
-    estimates_share: float = 0.08
+    estimates_share: float = 0.12
     estimates_seconds: float = 10.0
     """That part of the time limit, but no more seconds, is kept for estimating what one more aircraft is worth."""
 

@@ -9,7 +9,7 @@ A whole-number variable counts the aircraft on each string, and another the flig
     side constraints                                                         side_rows.py
 
 A route's direction is tightened to the convex hull of its whole flights: by one binary for each capacity pattern where
-those are few, and otherwise by min-cover cuts.
+those are few, and otherwise by min-cover cuts. So are the days between which a flexible market can move, together.
 """
 
 import math
@@ -23,6 +23,7 @@ import numpy as np
 from facets.cover import Cover
 from schedgen.planning.cuts.cover_sets import Polyhedron
 from schedgen.planning.data.arrays import NONE, Floats, Ints
+from schedgen.planning.data.demand import Fare
 from schedgen.planning.model.passenger_flow import add_constant
 from schedgen.planning.timed.model.network import FleetNetwork
 from schedgen.planning.timed.model.problem import TimedProblem
@@ -154,7 +155,7 @@ class TimedModel:
         counts = {divmod(offer, len(demand.seats)): count for offer, count in self.used.items()}
         is_open = demand.linked_to(np.array([cabin for cabin, _ in counts], dtype=int))
         routes = np.flatnonzero(is_open).tolist()
-        self._spills = demand.add_to(self.scip.model, routes, supply, counts).spills
+        passengers = demand.add_to(self.scip.model, routes, supply, counts)
         directions = dict.fromkeys(cabins for route in routes for cabins in demand.cabins_by_direction(route))
         for cabins in directions:
             # Routes that can board no other cabins must all be covered by these.
@@ -164,21 +165,32 @@ class TimedModel:
                 for route, homeward in demand.users[cabin]
                 if all(way.cabins[0] in cabins for way in demand.ways_of[route] if way.homeward == homeward)
             }
-            polyhedra = list(self._polyhedra(sorted(within), cabins, supply))
-            if patterns and polyhedra and polyhedra[-1].cover.has_at_most(TIMED.most_patterns):
-                self._add_patterns(polyhedra)
-            else:
-                self.polyhedra += polyhedra
+            fares = [
+                entry
+                for route in sorted(within)
+                for entry in zip(demand.routes[route].fares, passengers.spills[route], strict=True)
+            ]
+            self._add_hull(list(self._polyhedra(fares, cabins, supply)), patterns=patterns)
+        for days, fares in passengers.confined():
+            for by_day in zip(*map(demand.cabins_by_direction, days), strict=True):
+                cabins = tuple(sorted({cabin for own in by_day for cabin in own}))
+                self._add_hull(list(self._polyhedra(fares, cabins, supply)), patterns=patterns)
         return demand.value(supply, ~is_open).value
 
-    def _polyhedra(self, routes: list[int], cabins: tuple[int, ...], supply: Ints) -> Iterator[Polyhedron]:
-        """seats of the cabins + spill >= demand, for the routes' dearest fare, their dearest two, and so on."""
+    def _add_hull(self, polyhedra: list[Polyhedron], *, patterns: bool) -> None:
+        """As capacity patterns if those are allowed and few, and otherwise by cuts."""
+        if patterns and polyhedra and polyhedra[-1].cover.has_at_most(TIMED.most_patterns):
+            self._add_patterns(polyhedra)
+        else:
+            self.polyhedra += polyhedra
+
+    def _polyhedra(self, fares: list[tuple[Fare, Any]], cabins: tuple[int, ...], supply: Ints) -> Iterator[Polyhedron]:
+        """seats of the cabins + spill >= demand, for the dearest fare, the dearest two, and so on."""
         demand, types = self._problem.demand, len(self._problem.demand.seats)
         offers = [
             cabin * types + kind for cabin in cabins for kind in range(types) if cabin * types + kind in self.used
         ]
-        fares = [pair for route in routes for pair in zip(demand.routes[route].fares, self._spills[route], strict=True)]
-        fares.sort(key=lambda pair: -pair[0].worth)
+        fares = sorted(fares, key=lambda pair: -pair[0].worth)
         unseated = -int((supply[list(cabins)] @ demand.seats).sum())
         for dearest, (fare, _) in enumerate(fares, start=1):
             unseated += fare.passengers
