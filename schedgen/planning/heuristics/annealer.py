@@ -29,7 +29,7 @@ LEAST_GAIN = 1e-3
 NO_DAY = -1
 
 
-class Days(NamedTuple):
+class PooledDays(NamedTuple):
     """For aircraft of several days. The first routes are the clusters."""
 
     of_aircraft: Ints
@@ -66,7 +66,7 @@ class WorkingPlan:
     That is the route's entry in `shortfall` for the seats that it has, plus the prices that it has paid for them.
     """
 
-    def __init__(self, choices: Choices, flown: Ints, days: Days | None = None) -> None:
+    def __init__(self, choices: Choices, flown: Ints, days: PooledDays | None = None) -> None:
         self.choice_reduced_cost = choices.reduced_cost
         self.offered = choices.offered
         self.route = choices.route
@@ -131,7 +131,7 @@ class WorkingPlan:
 class Annealer:
     """`best` is the best plan so far. It takes over each separate part in which the current plan does better."""
 
-    def __init__(self, choices: Choices, flown: Ints, cap: float, days: Days | None = None) -> None:
+    def __init__(self, choices: Choices, flown: Ints, cap: float, days: PooledDays | None = None) -> None:
         routes = len(choices.empty)
         self._first = choices.first
         self._last = choices.last

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats, Ints, packed
-from schedgen.planning.heuristics.annealer import Choices, Days
+from schedgen.planning.heuristics.annealer import Choices, PooledDays
 from schedgen.planning.lagrangian.bound import LagrangianBound
 
 SPARE_FLIGHTS = 50
@@ -22,7 +22,7 @@ class _Offers(NamedTuple):
     paid: Floats
 
 
-def annealing_choices(lagrangian: LagrangianBound, core: Ints) -> tuple[Choices, Ints, Days | None]:
+def annealing_choices(lagrangian: LagrangianBound, core: Ints) -> tuple[Choices, Ints, PooledDays | None]:
     """The choices among those rotations, the rotation that each is, and their days if those are pooled.
 
     A route's seats all earn at its offers' mean passenger cost. Each offer pays the difference from that as if it were
@@ -79,7 +79,7 @@ def _by_route(lagrangian: LagrangianBound, core: Ints) -> tuple[_Offers, Ints, l
     return offers._replace(day=0 * offers.day), problem.offered[core], shortfalls
 
 
-def _by_cluster(lagrangian: LagrangianBound, core: Ints) -> tuple[_Offers, Ints, list[Floats], Days]:
+def _by_cluster(lagrangian: LagrangianBound, core: Ints) -> tuple[_Offers, Ints, list[Floats], PooledDays]:
     """The same, where the routes are the clusters and then the limits. The annealer fills in a cluster's table."""
     problem, clusters = lagrangian.problem, lagrangian.problem.clusters
     offers, mean_cost = _seat_offers(lagrangian, clusters.of_route)
@@ -102,7 +102,7 @@ def _by_cluster(lagrangian: LagrangianBound, core: Ints) -> tuple[_Offers, Ints,
 
     less_costs = clusters._replace(worth=clusters.worth - mean_cost[clusters.cluster[clusters.market]])
     offers = _joined(offers, flights)
-    days = Days(np.repeat(weekday, problem.aircraft), offers.day, less_costs, surplus)
+    days = PooledDays(np.repeat(weekday, problem.aircraft), offers.day, less_costs, surplus)
     return offers, packed(np.hstack((problem.offered[core], counted))), shortfalls, days
 
 
