@@ -1,4 +1,4 @@
-"""What a search has early on: the bounds by legs and by splits, and a plan however short the time."""
+"""What a search has early on: the bounds by legs, directions and splits, and a plan however short the time."""
 
 import math
 import random
@@ -12,9 +12,16 @@ from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.data.subproblem import levels_of
+from schedgen.planning.heuristics.annealing import anneal
+from schedgen.planning.lagrangian.bound import bound_at
+from schedgen.planning.lagrangian.directions import duals_by_direction
 from schedgen.planning.lagrangian.leg_bound import leg_bound
+from schedgen.planning.lagrangian.smoothed import smoothed_dual
 from schedgen.planning.lagrangian.split_bound import split_bound
+from schedgen.planning.lagrangian.surrogate import surrogate_of
 from schedgen.planning.search.state import Setup
+from schedgen.planning.timetable.evaluation import untimed_value
+from schedgen.planning.tuning.annealing import ANNEALING, AnnealingRun
 from schedgen.planning.tuning.day import COLUMNS, ROOT
 from schedgen.planning.week.solve import plan_week
 from schedgen.solver.deadline import Deadline
@@ -57,6 +64,34 @@ def test_a_search_that_begins_with_it_still_proves_the_optimum(rules, monkeypatc
     tune(monkeypatch, ROOT, legs_from=0)
     for seed in range(3):
         assert_best(mixed_instance(seed, rules))
+
+
+def asymmetric(seed, rules):
+    instance = mixed_instance(seed, rules)
+    return replace(instance, settings=replace(instance.settings, symmetric=False))
+
+
+@pytest.mark.parametrize("rules", [[], ["contracts"], ["airports"], ["rental"]])
+@pytest.mark.parametrize("without", [[], ["enumeration"]])
+def test_prices_and_annealing_by_direction_keep_the_optimum(rules, without, monkeypatch):
+    tune(monkeypatch, ROOT, smooth_early_from=0)
+    tune(monkeypatch, ANNEALING, from_rotations=0)
+    for seed in range(3):
+        instance, seen = asymmetric(seed, rules), []
+        best = assert_best(instance, without=without, progress=seen.append)
+        assert all(step.bound >= best - 0.02 for step in seen)
+
+
+def test_annealing_by_direction_never_trades_its_plan_for_seats_one_way():
+    instance = read_instance(INSTANCES / "monday")
+    problem, context = posed(replace(instance, settings=replace(instance.settings, symmetric=False)), Level.CHANGES)
+    surrogate = surrogate_of(problem)
+    lagrangian, plan, values = bound_at(surrogate, smoothed_dual(surrogate, context.deadline).cool()), (), []
+    for _ in range(8):
+        plan = anneal(lagrangian, plan, AnnealingRun(20, 500), context, 2 * len(problem.routes))
+        values.append(round(untimed_value(problem, plan, context).value))
+    assert values == sorted(values)
+    assert 0.97 * 714_451 < values[-1] <= duals_by_direction(problem, context.deadline).bound
 
 
 def on_board(instance):

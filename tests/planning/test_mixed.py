@@ -62,7 +62,7 @@ def test_no_technique_changes_the_optimum_with_via_flights(without):
     "rules", [["bases"], ["reposition"], ["via", "bases"], ["limits"], ["bases", "rental"], ["via", "slots"]]
 )
 def test_the_methods_for_large_weeks_find_the_optimum_and_give_close_true_bounds(rules, monkeypatch):
-    tune(monkeypatch, WEEK_SEARCH, small_week=0)
+    tune(monkeypatch, WEEK_SEARCH, small_week=0, largest_whole=0)
     tune(monkeypatch, COLUMNS, every_order=0)
     tune(monkeypatch, TREE, small_cores=(CoreSize(3, 1),), large_core=CoreSize(6, 1))
     for seed in range(6):

@@ -87,7 +87,7 @@ def test_a_wide_gap_is_met_with_no_lp_and_a_true_bound():
 def test_smoothed_bases_find_the_optimum_keep_the_parking_and_give_true_bounds(rules, monkeypatch):
     tune(monkeypatch, ANNEALING, from_rotations=8)
     tune(monkeypatch, BASES, from_rotations=0, patience=2, multiplier_steps=4)
-    tune(monkeypatch, WEEK_SEARCH, small_week=0)
+    tune(monkeypatch, WEEK_SEARCH, small_week=0, largest_whole=0)
     for seed in range(5):
         instance, seen = mixed_instance(seed, ["bases", *rules.split()]), []
         best = Exhaustive(instance).best_value()

@@ -21,6 +21,13 @@ class Subproblem(NamedTuple):
     spill_price: float = 0.0
 
 
+def days_apart(whole: Subproblem) -> list[Subproblem]:
+    """Each of its days, with a choice of bases of its own."""
+    assignment = whole.assignment and whole.assignment.for_a_day()
+    groups = {day: tuple(group for group in whole.groups if group.day == day) for day in whole.days}
+    return [whole._replace(days=(day,), groups=own, assignment=assignment) for day, own in groups.items()]
+
+
 def blocks_of(request: Request) -> list[tuple[int, ...]]:
     """The days that must be searched together, since they share a market or a frequency. Others are a block each."""
     blocks = [{day} for day in request.days]

@@ -22,6 +22,8 @@ cdef class WorkingPlan:
     @cython.locals(empty=int64_t, entry=int64_t)
     cdef inline void turn_to(self, int64_t route, int64_t day) noexcept
     cdef inline double reduced_cost_with(self, int64_t route, int64_t offer) noexcept
+    @cython.locals(own=int64_t, matched=int64_t)
+    cdef inline double unmatched(self, int64_t route, int64_t other) noexcept
     cdef inline void fly(self, int64_t aircraft, int64_t choice) noexcept
 
 @cython.final
@@ -29,7 +31,7 @@ cdef class Annealer:
     cdef readonly WorkingPlan best
     cdef WorkingPlan _current
     cdef int64_t[::1] _first, _last, _first_offer, _part, _day
-    cdef int64_t _today
+    cdef int64_t _today, _directions
     cdef double[::1] _cap, _odds, _charge, _gain
 
     cpdef void sweep(self, double[:, ::1] draws, double temperature, double rise, double easing)

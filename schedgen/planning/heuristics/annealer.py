@@ -121,6 +121,12 @@ class WorkingPlan:
         entry = min(self._entry[route] + self._seats[offer], self._full[route])
         return self._shortfall[entry] + self._paid[route] + self._price[offer]
 
+    def unmatched(self, route: int, other: int) -> float:
+        """What a route earns from seats that the other does not have too."""
+        own = min(self._entry[route], self._full[route])
+        matched = min(self._empty[route] + self._entry[other] - self._empty[other], own)
+        return self._shortfall[matched] - self._shortfall[own]
+
     def fly(self, aircraft: int, choice: int) -> None:
         """Change an aircraft's choice."""
         self.count(self.flown[aircraft], -1)
@@ -147,6 +153,11 @@ class Annealer:
         self._odds = np.zeros(len(choices.reduced_cost))
         self._part = np.zeros(routes, dtype=np.int64)  # a union-find forest: each route's parent
         self._gain = np.zeros(routes)
+        self._directions = 0
+
+    def pair_routes(self, directions: int) -> None:
+        """So many of the first routes are, in pairs, the two directions of one. `best` gains only by matched seats."""
+        self._directions = directions
 
     def sweep(self, draws: Floats, temperature: float, rise: float, easing: float) -> None:
         """Each row of uniform draws lets every aircraft choose once. Then caps rise, or ease by that part."""
@@ -223,10 +234,14 @@ class Annealer:
         for route in range(len(self._part)):
             self._part[route] = route
             self._gain[route] = 0.0
+        for route in range(1, self._directions, 2):
+            self._part[route] = route - 1
         for aircraft in range(len(self._first)):
             self._join(aircraft)
         for route in range(len(self._part)):
             gain = self.best.route_reduced_cost[route] - self._current.route_reduced_cost[route]
+            if route < self._directions:
+                gain += self.best.unmatched(route, route ^ 1) - self._current.unmatched(route, route ^ 1)
             self._gain[self._find(route)] += gain
         for aircraft in range(len(self._first)):
             new, old = self._current.flown[aircraft], self.best.flown[aircraft]

@@ -13,6 +13,7 @@ from schedgen.planning.heuristics.annealer import Annealer, Choices
 from schedgen.planning.heuristics.choices import annealing_choices
 from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import LagrangianBound, bound_at
+from schedgen.planning.lagrangian.directions import has_directions
 from schedgen.planning.lagrangian.smoothed import smoothed_dual, unit_of
 from schedgen.planning.lagrangian.surrogate import surrogate_of
 from schedgen.planning.model.problem import Plan, Problem
@@ -30,7 +31,9 @@ class AnnealingState:
 def anneals(problem: Problem, context: Context) -> bool:
     """Whether the problem is large enough, and has a surrogate."""
     bases_tie_days = problem.side.assignment and len({group.day for group in problem.groups}) != 1
-    has_surrogate = problem.travel.level < Level.CHANGES and not bases_tie_days and not problem.fixed
+    has_surrogate = (
+        (problem.travel.level < Level.CHANGES or has_directions(problem)) and not bases_tie_days and not problem.fixed
+    )
     return context.params.uses("annealing") and has_surrogate and problem.rotations.size > ANNEALING.from_rotations
 
 
@@ -67,6 +70,7 @@ class Annealing:
         """Returns whether they gave a better plan."""
         best, state = self._best, self._state
         source = self._lagrangian.problem.source
+        directions = 2 * len(best.problem.routes) if has_directions(best.problem) else 0
         improved = False
         for run in runs:
             if best.settled or self._context.deadline.passed:
@@ -75,16 +79,21 @@ class Annealing:
                 state.plan = tuple(np.searchsorted(source, best.plan).tolist())
             with self._context.statistics.timing("annealing"):
                 start = state.plan
-                state.plan = anneal(self._lagrangian, start, run, self._context)
+                state.plan = anneal(self._lagrangian, start, run, self._context, directions)
                 if state.plan != start:
                     improved |= best.offer(tuple(source[list(state.plan)].tolist()), "annealing")
         return improved
 
 
-def anneal(lagrangian: LagrangianBound, start: Plan, run: AnnealingRun, context: Context) -> Plan:
-    """A plan of a problem that has a Lagrangian, after one annealing run. It is the start unless it is better."""
+def anneal(lagrangian: LagrangianBound, start: Plan, run: AnnealingRun, context: Context, directions: int = 0) -> Plan:
+    """A plan of a problem that has a Lagrangian, after one annealing run. It is the start unless it is better.
+
+    So many of the first routes are directions, as in directions.py.
+    """
     problem = lagrangian.problem
     unit = run.temperature_scale * unit_of(problem.routes, problem.offers)
+    if directions:
+        unit *= ANNEALING.direction_scale
     context.statistics.annealing_runs += 1
     random = context.random.fresh("annealing")
 
@@ -98,6 +107,8 @@ def anneal(lagrangian: LagrangianBound, start: Plan, run: AnnealingRun, context:
         first, last = np.where(is_free, (choices.first, choices.last), (flown, flown + 1))
         choices = choices._replace(first=first, last=last)
     annealer = Annealer(choices, flown, ANNEALING.first_cap * unit, days)
+    if directions:
+        annealer.pair_routes(directions)
 
     levels = run.sweeps // ANNEALING.sweeps_at_once
     temperatures = unit * np.geomspace(ANNEALING.warm, ANNEALING.cool, levels)

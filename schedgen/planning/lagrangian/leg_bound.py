@@ -12,7 +12,6 @@ It is the Lagrangian bound of a relaxation that is separable whatever the instan
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
@@ -23,7 +22,8 @@ from schedgen.planning.data.demand import Route, routes_of, stopovers
 from schedgen.planning.data.itineraries import trips_of
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
-from schedgen.planning.data.subproblem import Subproblem
+from schedgen.planning.data.subproblem import Subproblem, days_apart
+from schedgen.planning.lagrangian.directions import at_half_fares
 from schedgen.planning.lagrangian.path_choice import PathChoice
 from schedgen.planning.lagrangian.smoothed import SmoothedDual, unit_of
 from schedgen.planning.lagrangian.soft_bases import least_bound
@@ -53,20 +53,14 @@ def leg_bound(subproblem: Subproblem, context: Context) -> float:
     assignment = subproblem.assignment
     if assignment is None or assignment == assignment.still():
         return _with_bases_kept(subproblem, context)
-    total = 0.0
-    for day in subproblem.days:
-        groups = tuple(group for group in subproblem.groups if group.day == day)
-        total += _with_bases_kept(
-            subproblem._replace(days=(day,), groups=groups, assignment=assignment.for_a_day()), context
-        )
-    return total
+    return sum(_with_bases_kept(day, context) for day in days_apart(subproblem))
 
 
 def _with_bases_kept(subproblem: Subproblem, context: Context) -> float:
     request, groups = context.request, subproblem.groups
     routes = routes_of(request, subproblem.days, subproblem.spill_price)
     pools = list(_pools(request, routes))
-    markets = [_half_fares(pool) for pool in pools]
+    markets = [at_half_fares(pool.routes) for pool in pools]
     graph = _graph(subproblem, routes, context)
 
     # A flight's offer is its type's seats in its leg's pool.
@@ -113,10 +107,3 @@ def _pools(request: Request, routes: Sequence[Route]) -> Iterator[_Pool]:
             pool = _Pool(all_legs, (route, *(other for pool in joined for other in pool.routes)))
             pool_of.update(dict.fromkeys(all_legs, pool))
     yield from {pool.legs: pool for pool in pool_of.values()}.values()
-
-
-def _half_fares(pool: _Pool) -> Route:
-    """All of a pool's passengers as one route."""
-    fares = (fare for route in pool.routes for fare in route.fares)
-    halves = (fare._replace(revenue=fare.revenue / 2, penalty=fare.penalty / 2) for fare in fares)
-    return replace(pool.routes[0], fares=tuple(sorted(halves, key=lambda fare: -fare.worth)))

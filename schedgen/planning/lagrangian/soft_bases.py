@@ -72,6 +72,13 @@ class SoftBases:
         for (subfleet, base), count in based.items():
             self.placed[subfleet, self._bases.index(base)] = count
 
+    def moved(self, deployment: Deployment, random: np.random.Generator, lifted: tuple[int, int]) -> Deployment:
+        """Ruin and recreate: lift out at least the first number of aircraft and fewer than the second, and settle."""
+        aircraft = sorted(deployment.based.elements())
+        shuffled = [aircraft[number] for number in random.permutation(len(aircraft))]
+        self.start_from(Counter(shuffled[random.integers(*lifted) :]))
+        return self.settle(random, BASES.noise)
+
     def settle(self, random: np.random.Generator, noise: float) -> Deployment:
         """Place the aircraft that are left, the surest first."""
         while (self._unplaced() > 0).any():

@@ -5,6 +5,7 @@ becomes a route whose passengers are the flights wanted. Slots, parking and a li
 the surrogate's plans are only candidates, and its bounds prove nothing.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from schedgen.planning.data.arrays import NONE, Floats, Ints, packed, ranges
 from schedgen.planning.data.demand import Fare, Itinerary, Route
 from schedgen.planning.data.fleet_groups import Group
 from schedgen.planning.data.itineraries import Level
+from schedgen.planning.lagrangian.directions import by_direction, has_directions
 from schedgen.planning.model.problem import Offer, Problem
 from schedgen.planning.model.side_rows import SideRows
 from schedgen.planning.tuning.smoothing import SMOOTHING
@@ -31,15 +33,13 @@ NO_SHARE = _Share(NONE, 0.0, 0)
 
 
 def surrogate_of(problem: Problem, *, merge_subfleets: bool = True) -> Problem:
-    """For a level below changes of aircraft. Its `source` has each rotation's row in the problem."""
+    """For a problem in which nobody changes aircraft. Its `source` has each rotation's row in the problem."""
     if problem.has_lagrangian:
         return replace(problem, source=np.arange(problem.rotations.size))
-    quota_routes, side_shares = _quotas_as_routes(problem)
-    routes = [*problem.routes, *quota_routes]
-    direct = [offer if offer.service < len(problem.routes) else NO_SHARE for offer in problem.offers]
-    direct_shares = np.array([*direct, NO_SHARE], dtype=float)
-    source, via_shares = _split_rotations(problem)
-    shares = np.hstack((direct_shares[problem.offered[source]], via_shares, side_shares[problem.side_entries[source]]))
+    own_routes, source, seat_shares = _by_direction(problem) if has_directions(problem) else _by_round_trip(problem)
+    quota_routes, side_shares = _quotas_as_routes(problem, len(own_routes))
+    routes = [*own_routes, *quota_routes]
+    shares = np.hstack((seat_shares, side_shares[problem.side_entries[source]]))
     offers, offered = _as_offers(shares, np.array([*(route.demand for route in routes), 0]))
 
     groups, rotations = problem.groups, problem.rotations.take(source)
@@ -59,14 +59,29 @@ def surrogate_of(problem: Problem, *, merge_subfleets: bool = True) -> Problem:
     return Problem(groups, travel, side, offers, rotations, offered, np.full((len(source), 1), NONE), source)
 
 
-def _quotas_as_routes(problem: Problem) -> tuple[list[Route], Floats]:
+def _by_round_trip(problem: Problem) -> tuple[Sequence[Route], Ints, Floats]:
+    """The routes; and for each split of each rotation, the rotation and its shares."""
+    direct = [offer if offer.service < len(problem.routes) else NO_SHARE for offer in problem.offers]
+    direct_shares = np.array([*direct, NO_SHARE], dtype=float)
+    source, via_shares = _split_rotations(problem)
+    return problem.routes, source, np.hstack((direct_shares[problem.offered[source]], via_shares))
+
+
+def _by_direction(problem: Problem) -> tuple[Sequence[Route], Ints, Floats]:
+    """The same, where each direction is a route."""
+    routes, made = by_direction(problem)
+    shares = np.array([[*own, NO_SHARE, NO_SHARE][:2] for own in (*made, [])], dtype=float)
+    return routes, np.arange(problem.rotations.size), shares[problem.offered].reshape(problem.rotations.size, -1, 3)
+
+
+def _quotas_as_routes(problem: Problem, first_route: int) -> tuple[list[Route], Floats]:
     """A route for each quota, and by side row the share of a rotation that counts in it: one seat on that route."""
     routes: list[Route] = []
     shares = [NO_SHARE] * (len(problem.side.rows) + 1)
     if problem.is_pooled:  # its Lagrangian prices them itself
         return routes, np.array(shares, dtype=float)
     for side_row, quota in problem.side.quotas.items():
-        shares[side_row] = _Share(len(problem.routes) + len(routes), 0.0, 1)
+        shares[side_row] = _Share(first_route + len(routes), 0.0, 1)
         routes.append(Route(0, "", "", (Fare(NONE, quota.flights, 0.0, quota.price),)))
     return routes, np.array(shares, dtype=float)
 

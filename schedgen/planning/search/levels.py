@@ -113,8 +113,8 @@ class SubproblemSearch:
             own, context = self.state.levels[level], self._context(deadline)
             if own.exhausted:
                 return
-            if level == Level.CHANGES:  # a narrower level's plan may earn more once its flights are timed to connect
-                best.offer(best.plan, "timing")
+            if level == Level.CHANGES and not own.is_trusted:
+                best.offer(best.plan, "timing")  # a narrower level's plan may earn more once it is timed to connect
                 improve(best, lagrangian, context)
             prove(best, lagrangian, context, self._annealing(level, best, deadline))
             own.exhausted = not deadline.passed

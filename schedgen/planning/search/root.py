@@ -13,6 +13,7 @@ from schedgen.planning.heuristics.annealing import Annealing, AnnealingState, an
 from schedgen.planning.heuristics.dive import Dive
 from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import Duals, LagrangianBound, bound_at
+from schedgen.planning.lagrangian.directions import duals_by_direction, has_directions
 from schedgen.planning.lagrangian.smoothed import smoothed_dual
 from schedgen.planning.model.core import Core
 from schedgen.planning.model.path_mip import PathModel
@@ -35,10 +36,12 @@ SETTINGS = {
 
 def solve_root(best: Incumbent, context: Context) -> tuple[LagrangianBound, list[float]]:
     """Prove a bound and dive for a plan. Returns the Lagrangian bound, and the LP's value after each round of cuts."""
-    problem = best.problem
+    problem, lp_bounds = best.problem, list[float]()
     if _smooths(problem, context, ROOT.smooth_from):
         prices = smoothed_dual(problem, context.deadline).cool(steps=ROOT.fine_steps)
-        duals, lp_bounds = _duals_at(problem, prices), []
+        duals = _duals_at(problem, prices)
+    elif _smooths_directions(problem, context):
+        duals = duals_by_direction(problem, context.deadline)
     else:
         # A separable problem's bound is the Lagrangian one alone, which does not rest on the LP solver's tolerances.
         proved = (lambda _: None) if problem.separable else best.prove
@@ -66,6 +69,11 @@ def root_duals(best: Incumbent, context: Context, before: Duals | None, *, with_
         if with_plan and anneals(problem, context):
             Annealing(best, context, AnnealingState(prices)).run(ANNEALING.first_runs[:1])
         return duals
+    if _smooths_directions(problem, context):
+        duals = duals_by_direction(problem, context.deadline)
+        if with_plan and anneals(problem, context):
+            Annealing(best, context, AnnealingState()).run(ANNEALING.first_runs[:1])
+        return duals
     with Scip(context.deadline, context.params.seed) as scip:
         paths, pool = root_model(scip, problem, (), context, lambda _: None)
         if with_plan and context.params.uses("dive"):
@@ -87,6 +95,13 @@ def _smooths(problem: Problem, context: Context, least: int) -> bool:
     elif problem.is_pooled:
         least = min(least, ROOT.smooth_pooled_from)
     return context.params.uses("smoothing") and problem.has_lagrangian and problem.rotations.size > least
+
+
+def _smooths_directions(problem: Problem, context: Context) -> bool:
+    """With a cabin for each leg, the LP is slow long before it would be with one for each round trip."""
+    is_bare = not (problem.side.rows or problem.fixed) and problem.side.max_spill is None
+    is_large = problem.rotations.size > ROOT.smooth_early_from
+    return context.params.uses("smoothing") and is_large and is_bare and has_directions(problem)
 
 
 def root_model(

@@ -32,6 +32,11 @@ def _has_via_level(search: SubproblemSearch) -> bool:
     return Level.THROUGH in search.levels[1:]
 
 
+def _has_open_level(search: SubproblemSearch) -> bool:
+    """Whether its wider level differs only in that rotations need not be symmetric."""
+    return search.levels == (Level.DIRECT, Level.CHANGES)
+
+
 def _has_wider_level(search: SubproblemSearch) -> bool:
     return len(search.levels) > 1
 
@@ -58,19 +63,19 @@ def _needs_bound_on_board(search: SubproblemSearch) -> bool:
 def _proof_is_far_off(search: SubproblemSearch) -> bool:
     """With via flights, with bases that are only on trial, or with very many rotations."""
     state = search.state
-    if state.trusted_level is None:
+    if state.trusted_level is None or _has_open_level(search):
         return False
     is_large = any(own.problem.rotations.size > ROOT.smooth_from for own in state.levels.values())
     return state.trusted_level == Level.THROUGH or _is_on_trial(state) or is_large
 
 
 def _narrowest_has_more(search: SubproblemSearch) -> bool:
-    """Once via flights are annealed, direct ones alone have no more to give."""
-    return search.state.trusted_level != Level.THROUGH or not _has_wider_level(search)
+    """Once a wider level is annealed, the narrowest has no more to give."""
+    return search.state.trusted_level in (None, search.levels[0])
 
 
 def _second_has_more(search: SubproblemSearch) -> bool:
-    return _has_wider_level(search) and search.state.trusted_level != Level.THROUGH
+    return _has_wider_level(search) and _narrowest_has_more(search)
 
 
 def _enumerate(search: SubproblemSearch, deadline: Deadline) -> None:
@@ -87,6 +92,10 @@ def _anneal_via(search: SubproblemSearch, deadline: Deadline) -> None:
 
 def _anneal_longer(search: SubproblemSearch, deadline: Deadline) -> None:
     search.anneal(search.state.trusted_level or search.levels[0], None, deadline)
+
+
+def _anneal_open(search: SubproblemSearch, deadline: Deadline) -> None:
+    search.anneal(Level.CHANGES, ANNEALING.first_runs, deadline)
 
 
 def _root(search: SubproblemSearch, deadline: Deadline) -> None:
@@ -121,6 +130,7 @@ STAGES: tuple[DayStage, ...] = (
     ANNEAL_VIA := Stage("anneal via flights", _anneal_via, _has_via_level, FIXED_WORK),
     Stage("bound by splits", SubproblemSearch.bound_by_splits, _needs_bound_on_board, 0.3),
     ANNEAL_LONGER := Stage("anneal longer", _anneal_longer, _proof_is_far_off, FIXED_WORK),
+    Stage("anneal open rotations", _anneal_open, _has_open_level, FIXED_WORK),
     FIRST_ROOT := Stage("root", _root, _narrowest_has_more, FIXED_WORK),
     SMALL_CORES := Stage("small cores", _small_cores, _narrowest_has_more, FIXED_WORK),
     WIDEST_ROOT := Stage("root of widest level", _widest_root, _has_wider_level, 0.4),

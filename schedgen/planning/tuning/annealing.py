@@ -43,6 +43,8 @@ class AnnealingTuning:
     warm: float = 0.015
     cool: float = 0.002
     """The first and the last temperature of a run."""
+    direction_scale: float = 3.5
+    """Scales temperatures and caps where each direction is a route: its fares are halved, and a move touches more."""
     sweeps_at_once: int = 50
     """At one temperature."""
 

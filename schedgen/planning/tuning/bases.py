@@ -1,8 +1,16 @@
 """Tuning of a large week's choice of bases, and of the multipliers that bound it."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from schedgen.planning.tuning.annealing import AnnealingRun
+
+
+class Screen(NamedTuple):
+    """Runs for each day of a deployment, after which it must be within that part of the value of its parent."""
+
+    runs: tuple[AnnealingRun, ...]
+    margin: float
 
 
 @dataclass(frozen=True)
@@ -31,6 +39,19 @@ class BasesTuning:
     most_kept: int = 64
     patience: int = 40
     """Tries in a row that may give no deployment worth keeping."""
+
+    moved: tuple[int, int] = (2, 7)
+    """The same as `lifted`, where deployments are ranked by their plans."""
+    survivors: int = 4
+    bound_margin: float = 0.002
+    """A deployment is not tried if its bound is that part below the best deployment's."""
+    screens: tuple[Screen, ...] = (
+        Screen((AnnealingRun(15, 1500, 2.0),), 0.003),
+        Screen((AnnealingRun(20, 3000, 2.0),), 0.001),
+        Screen((AnnealingRun(20, 3000, 2.0), AnnealingRun(30, 4000, 1.3)), 0.0004),
+    )
+    most_repeats: int = 200
+    """Tries in a row that may give no deployment to try."""
 
     multiplier_steps: int = 80
     box: float = 0.006

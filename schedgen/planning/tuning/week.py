@@ -34,7 +34,11 @@ class WeekTuning:
     multipliers_share: float = 0.35
     trials_need: float = 8.0
     """With changes of aircraft, deployments are tried only if the time is this multiple of what the first one took."""
-    bound_share: float = 0.85
+    bound_share: float = 0.6
+    moves_share: float = 0.7
+    """For moving aircraft between bases. The rest is for finishing the best plan, and then it begins again."""
+    largest_whole: int = 300_000
+    """Direct rotations up to which a week that has nothing else left to try is searched as one problem."""
 
     daily_share: float = 0.8
     """For daily rotations from a starting schedule. The rest is for giving its flights their times back."""

@@ -1,7 +1,6 @@
 """Choose a large week's bases with the smoothed dual: place the aircraft, then place a few of them again and again."""
 
 import time
-from collections import Counter
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -68,20 +67,13 @@ def deploy(week: Problem, assignment: BaseAssignment, context: Context, until: f
 def _search(bases: SoftBases, dual: SmoothedDual, random: np.random.Generator, until: float) -> list[Deployment]:
     """Ruin and recreate: lift a few aircraft out of one of the best deployments, and place them again."""
 
-    def recreated(noise: float) -> _RatedDeployment:
-        deployment = bases.settle(random, noise)
-        return _RatedDeployment(deployment, dual.value, dual.prices)
-
-    found = [recreated(0.0)]
+    found = [_RatedDeployment(bases.settle(random, 0.0), dual.value, dual.prices)]
     failures = 0
     with suppress(OutOfTime):
         while failures < BASES.patience and time.monotonic() < until:
             parent = found[random.integers(min(len(found), BASES.parents))]
-            aircraft = sorted(parent.deployment.based.elements())
-            shuffled = [aircraft[number] for number in random.permutation(len(aircraft))]
-            bases.start_from(Counter(shuffled[random.integers(*BASES.lifted) :]))
             dual.prices = parent.prices
-            child = recreated(BASES.noise)
+            child = _RatedDeployment(bases.moved(parent.deployment, random, BASES.lifted), dual.value, dual.prices)
             if all(child.deployment != known.deployment for known in found):
                 found = sorted([*found, child], key=lambda known: -known.value)[: BASES.most_kept]
                 if any(known is child for known in found):

@@ -8,6 +8,7 @@ supplies all of these, and a small week is finally searched as a whole. `COUPLED
 import math
 import time
 from dataclasses import replace
+from itertools import count
 
 from schedgen.planning.data.base_assignment import BaseAssignment, Deployment, Move
 from schedgen.planning.data.fleet_groups import deployed_groups, fixed_groups, possible_groups
@@ -21,6 +22,7 @@ from schedgen.planning.search.state import Setup
 from schedgen.planning.tuning.week import WEEK_SEARCH
 from schedgen.planning.week.base_bounds import week_by_legs, week_by_splits
 from schedgen.planning.week.base_lp import RelaxationEnds, WeekRelaxation, first_deployment, relax
+from schedgen.planning.week.base_moves import MoveStart, move_aircraft
 from schedgen.planning.week.base_multipliers import assignment_bound, optimise_multipliers
 from schedgen.planning.week.progress import Round, WeekProgress
 from schedgen.planning.week.scheduler import Scheduler
@@ -50,6 +52,8 @@ class CoupledWeek:
         self._began = time.monotonic()
         self._plan_rounds: list[Round] = []
         self._relaxation = WeekRelaxation()
+        self._is_smoothed = False
+        """Whether a deployment has come from smoothing."""
         self._bound_seeds: tuple[PlannedRotation, ...] = ()
         self.records: list[Statistics] = []
 
@@ -92,6 +96,19 @@ class CoupledWeek:
     def can_bound_by_days(self) -> bool:
         """Whether, beside that, each day can choose its bases with no regard to any other."""
         return self.has_large_choice_of_bases() and len(self._blocks) == len(self._days)
+
+    def gains_by_multipliers(self) -> bool:
+        """Where only symmetry is relaxed, the bound by legs is as close, and the days' LPs would take minutes."""
+        is_bound_by_legs = self._levels == (Level.DIRECT, Level.CHANGES) and self.needs_first_bound()
+        return self.can_bound_by_days() and not (is_bound_by_legs and self._is_smoothed)
+
+    def can_move_aircraft(self) -> bool:
+        """Whether smoothing chose the bases, and days can be annealed one by one."""
+        return self.can_bound_by_days() and self._is_smoothed and self._setup.params.uses("annealing")
+
+    def has_time_left(self) -> bool:
+        """Whether a large week has ended its other stages with a gap."""
+        return self.is_open() and not self.is_small() and self._relaxation.rotations <= WEEK_SEARCH.largest_whole
 
     def can_try_deployments(self) -> bool:
         """Smoothing finds many. With changes of aircraft and little time, the bound needs all that is left."""
@@ -147,7 +164,7 @@ class CoupledWeek:
     def try_deployments(self, deadline: Deadline) -> None:
         """Many are about equal in the LP and differ in whole plans. Beside that, the multipliers are improved."""
         scheduler, relaxation, balancing = self._scheduler, self._relaxation, None
-        levels = (Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT,)
+        levels = self._annealed_levels
         further = self._relax(self._whole(self._assignment, levels), deadline, WEEK_SEARCH.more_deployments_share)
         relaxation.multipliers = further.multipliers or relaxation.multipliers
         if self._setup.params.uses("annealing") and self._levels[-1] != Level.CHANGES and self.can_bound_by_days():
@@ -174,7 +191,31 @@ class CoupledWeek:
         self._scheduler.run(round_, deadline, stages.SMALL_CORES if self._levels[-1] == Level.CHANGES else None)
         self._progress.close(round_)
 
+    def move_bases(self, deadline: Deadline) -> None:
+        """Each worker moves aircraft on its own, and the best deployment is planned. That repeats while it helps."""
+        scheduler, seeds = self._scheduler, count(self._setup.params.seed + 1)
+        whole = self._whole(self._free_bases.still(), self._annealed_levels)
+        while self.is_open():
+            end, futures = deadline.part(WEEK_SEARCH.moves_share).end, []
+            for _ in range(scheduler.workers.count):
+                start = MoveStart(self._progress.rotations, next(seeds))
+                futures.append(scheduler.start(move_aircraft, whole, self._setup, start, end))
+            found = list(filter(None, map(scheduler.result, futures)))
+            self.records += [own.statistics for own in found]
+            best = max(found, key=lambda own: own.value, default=None)
+            if best and best.deployment:
+                round_ = self._open_plan_round(best.deployment, self._relaxation.spill_price, best.rotations)
+                scheduler.run(round_, deadline, until=stages.FIRST_ROOT)
+            self._close_beaten()
+            self.finish_best_round(deadline)
+            if all(own.is_stuck for own in found):
+                break
+
     # Their parts
+
+    @property
+    def _annealed_levels(self) -> tuple[Level, ...]:
+        return (Level.THROUGH if Level.THROUGH in self._levels else Level.DIRECT,)
 
     @property
     def _ranked(self) -> list[Round]:
@@ -186,6 +227,7 @@ class CoupledWeek:
 
     def _deploy(self, allowed: BaseAssignment | None, deadline: Deadline) -> None:
         relaxation = self._relaxation = self._relax(self._whole(allowed, self._levels[:1]), deadline)
+        self._is_smoothed |= relaxation.smoothed
         if self._is_whole_instance(allowed):
             self._progress.bound = min(self._progress.bound, relaxation.bound)
         for deployment in relaxation.deployments if self._assignment else [None]:
@@ -233,10 +275,13 @@ class CoupledWeek:
                 break
             round_ = self._open_plan_round(deployment, 0.0, self._seeds or self._progress.rotations)
             self._find_plans(round_, stages.ANNEAL_LONGER, deadline)
-            for beaten in self._ranked[WEEK_SEARCH.finalists :]:
-                self._progress.close(beaten)
+            self._close_beaten()
         for finalist in self._ranked[: WEEK_SEARCH.finalists]:
             self._scheduler.run(finalist, deadline.part(WEEK_SEARCH.plan_share), until=stages.FIRST_ROOT)
+
+    def _close_beaten(self) -> None:
+        for beaten in self._ranked[WEEK_SEARCH.finalists :]:
+            self._progress.close(beaten)
 
     def _find_plans(self, round_: Round, until: stages.DayStage, deadline: Deadline) -> None:
         """Anneal up to that stage. Days for which annealing is not enough get their small cores."""
@@ -285,8 +330,10 @@ COUPLED_STAGES: tuple[Stage[CoupledWeek], ...] = (
     Stage(
         "bound by multipliers",
         CoupledWeek.bound_by_multipliers,
-        CoupledWeek.can_bound_by_days,
+        CoupledWeek.gains_by_multipliers,
         WEEK_SEARCH.bound_share,
     ),
+    Stage("move aircraft", CoupledWeek.move_bases, CoupledWeek.can_move_aircraft),
     Stage("finish the best plan", CoupledWeek.finish_best_round, CoupledWeek.is_open),
+    Stage("large week as one", CoupledWeek.search_whole, CoupledWeek.has_time_left),
 )
