@@ -86,24 +86,42 @@ def _by_cluster(lagrangian: LagrangianBound, core: Ints) -> tuple[_Offers, Ints,
     surplus = lagrangian.pools.surplus
     shortfalls = [np.full(demand + 1, best) for demand, best in zip(clusters.demand, surplus, strict=True)]
 
-    # A flight in a limit is an offer of one seat. There is one for each limit and weekday.
     limits = problem.side.limits
-    price = lagrangian.duals.side_rows[list(limits)]
-    for limit, own_price in zip(limits.values(), price.tolist(), strict=True):
+    for row, limit in limits.items():
         missed = np.array([limit.missed_by(flown) for flown in range(limit.flights + SPARE_FLIGHTS)])
-        shortfalls.append(min(limit.price, problem.side.big_m) * missed - own_price * limit.flights)
-    number, day = np.divmod(np.arange(7 * len(limits)), 7)
-    flights = _Offers(len(surplus) + number, day, np.ones_like(day), price[number], price[number])
-    first_offer = np.full(len(problem.side.rows) + 1, NONE)
-    first_offer[list(limits)] = len(offers.route) + 7 * np.arange(len(limits))
+        price = lagrangian.duals.side_rows[row]
+        penalty = min(limit.price, 2 * problem.side.big_m)  # a cap that may never be passed comes before any quota
+        shortfalls.append(penalty * missed - price * limit.flights)
     weekday = np.array([group.day for group in problem.groups], dtype=int)
-    counted = first_offer[problem.side_entries[core]]
-    counted = np.where(counted == NONE, NONE, counted + weekday[problem.rotations.group[core], None])
+    flights, counted = _flight_offers(lagrangian, core, weekday[problem.rotations.group[core]])
+    flights = flights._replace(route=len(surplus) + flights.route)
+    counted = np.where(counted == NONE, NONE, len(offers.route) + counted)
 
     less_costs = clusters._replace(worth=clusters.worth - mean_cost[clusters.cluster[clusters.market]])
     offers = _joined(offers, flights)
     days = PooledDays(np.repeat(weekday, problem.aircraft), offers.day, less_costs, surplus)
     return offers, packed(np.hstack((problem.offered[core], counted))), shortfalls, days
+
+
+def _flight_offers(lagrangian: LagrangianBound, core: Ints, weekday: Ints) -> tuple[_Offers, Ints]:
+    """All of a rotation's flights in one limit are one offer, of so many seats. Also gives each rotation's offers.
+
+    An offer's route is its limit's position among the limits.
+    """
+    side = lagrangian.problem.side
+    rows = np.array(list(side.limits), dtype=int)
+    position = np.full(len(side.rows) + 1, NONE)
+    position[rows] = np.arange(len(rows))
+    limit = packed(position[lagrangian.problem.side_entries[core]])
+    times = (limit[:, :, None] == limit[:, None, :]).sum(axis=2)
+    limit[:, 1:][limit[:, 1:] == limit[:, :-1]] = NONE
+
+    keys = np.stack((limit, np.broadcast_to(weekday[:, None], limit.shape), times), axis=2)
+    counted = np.full(limit.shape, NONE)
+    distinct, counted[limit != NONE] = np.unique(keys[limit != NONE], axis=0, return_inverse=True)
+    route, day, flights = distinct.T
+    price = lagrangian.duals.side_rows[rows[route]] * flights
+    return _Offers(route, day, flights, price, price), counted
 
 
 def _seat_offers(lagrangian: LagrangianBound, route_of: Ints) -> tuple[_Offers, Floats]:
