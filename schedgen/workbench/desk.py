@@ -159,7 +159,7 @@ class Desk:
             label = f"Open {path.name}" if path else "Start with no flights"
             self._journal.record(label, text, schedule=digest.hexdigest())
             if known and path:
-                self.notes.append(f"{path.name} has changed, and is read anew; Undo brings back your earlier edits")
+                self.notes.insert(0, f"{path.name} has changed, and is read anew; Undo brings back your earlier edits")
 
     def _check_idle(self) -> None:
         if self._search and not self._search[1].problems:

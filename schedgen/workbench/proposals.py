@@ -14,7 +14,7 @@ from schedgen.jobs.compare import compare
 from schedgen.jobs.solve import solve
 from schedgen.views.findings import counted
 from schedgen.views.recovery import headline, shortfalls
-from schedgen.views.terminal import money, proof
+from schedgen.views.terminal import money, proof, proof_on_board
 from schedgen.workbench.assessment import Assessment
 from schedgen.workbench.background import Report
 from schedgen.workbench.differences import difference_view, repair_view
@@ -91,7 +91,7 @@ class SolveWish:
     def _proof(self, summary: dict[str, Any], held: int) -> str:
         if summary["status"] == "infeasible":
             return "No plan was found that meets every lock and hard limit. This is the nearest."
-        text = f"{proof(summary)}."
+        text = " ".join(f"{sentence}." for sentence in (proof(summary), proof_on_board(summary)) if sentence)
         if held:
             text += f" That is with {counted(held, 'flight')} held on time and type"
             text += ", and no more passengers on other days." if self.keys else "."

@@ -1,5 +1,6 @@
 """What the page shows of an instance and of its plan. Times are minutes since 1970."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -39,6 +40,7 @@ def instance_view(instance: Instance, schedule: Schedule) -> dict[str, Any]:
         "week": (at_local(monday, 0, zone), at_local(monday, WEEK, zone)) if instance.markets else None,
         "days": days,
         "has_demand": bool(instance.markets),
+        "days_off": _days_off(instance, days),
         "seats": {name: kind.seats for name, kind in instance.types.items()},
         "airports": {
             code: {"zone": airport.timezone, "home": airport.is_home, "closed": _closed(instance, code, period)}
@@ -106,6 +108,16 @@ def round_trips(instance: Instance, line: Sequence[Flight]) -> list[list[Flight]
             trips.append([])
         trips[-1].append(flight)
     return trips
+
+
+def _days_off(instance: Instance, days: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A block for each day on which a tail may not start flying."""
+    return [
+        {"kind": "Not available", "tail": tail, "start": day["start"], "end": day["end"]}
+        for tail, aircraft in instance.fleet.items()
+        for day in days
+        if not aircraft.is_available(dt.date.fromisoformat(day["date"]))
+    ]
 
 
 def _closed(instance: Instance, code: str, period: Period) -> list[Period]:

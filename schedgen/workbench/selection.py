@@ -23,7 +23,7 @@ def with_demand_of_days(instance: Instance, booked: Schedule, selected: Collecti
     days |= {to_local(flight.departure, instance.airports[flight.origin].timezone).weekday() for flight in selected}
 
     def limited(market: Market, flown: int) -> Market:
-        if market.day in days or flown == market.passengers:
+        if days.intersection(market.days) or flown == market.passengers:
             return market
         return replace(market, passengers=flown, contracted=min(market.contracted, flown), max_spill=None)
 

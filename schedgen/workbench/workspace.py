@@ -5,6 +5,7 @@ import re
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -28,7 +29,7 @@ INSTANCE_TABLES = {"airports", "types", "fleet", "demand"}
 SCHEDULE_TABLES = ("flights", "baseline")
 LONGEST_STEM = 60
 ESTIMATES = (
-    "the instance was made from the schedule alone, so its demand, fares, costs and opening hours are estimates; "
+    "demand, fares, costs and opening hours are estimates, made from the schedule alone; "
     "correct them in {} before you trust a profit, and start the workbench again"
 )
 
@@ -90,16 +91,16 @@ class Workspace:
         files = sorted((folder / DROPPED).iterdir())
         schedule: Path | None
         if (folder / IMPORTED).exists():
-            instance, schedule = folder / IMPORTED, files[0]
+            path, schedule = folder / IMPORTED, files[0]
         elif len(files) == 1:
-            instance, schedule = files[0], files[0] if "flights" in _sheets(files[0]) else None
+            path, schedule = files[0], files[0] if "flights" in _sheets(files[0]) else None
         else:
             named = (file for name in SCHEDULE_TABLES for file in files if keyword(file.stem) == name)
-            instance, schedule = folder / DROPPED, next(named, None)
-        desk = Desk(folder.name, read_instance(instance), schedule, folder, self._workers)
-        if instance.name == IMPORTED:
-            desk.notes.insert(0, ESTIMATES.format(instance))
-        return desk
+            path, schedule = folder / DROPPED, next(named, None)
+        instance = read_instance(path)
+        if path == folder / IMPORTED:
+            instance = replace(instance, notes=(ESTIMATES.format(path), *instance.notes))
+        return Desk(folder.name, instance, schedule, folder, self._workers)
 
     @contextmanager
     def _new_work(self, name: str) -> Iterator[Path]:

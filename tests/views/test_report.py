@@ -161,6 +161,7 @@ def test_a_week_of_one_way_flights_through_the_night(open_report):
         ({"covers": None}, "Proved optimal in 2 s."),
         ({"covers": "among daily rotations"}, "Proved optimal among daily rotations, in 2 s."),
         ({"covers": "among daily rotations", "status": "time_limit", "gap": 0.1}, "among daily rotations, no plan is"),
+        ({"status": "time_limit", "gap": 0.1, "bound_on_board": 950}, "If nobody changes aircraft, that bound is 950"),
         ({"status": "infeasible", "conflicts": [{"text": "<A> spills 9"}]}, "<li>&lt;A&gt; spills 9</li>"),
     ],
 )

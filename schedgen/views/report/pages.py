@@ -22,7 +22,7 @@ from schedgen.views.report import timeline
 from schedgen.views.report.data import Parts, busiest_week, fleet_use, route_map, week_of
 from schedgen.views.rosters import changed_rosters, member_rows
 from schedgen.views.season import gain_text
-from schedgen.views.terminal import STOPPED, gap_text, money, period
+from schedgen.views.terminal import STOPPED, gap_text, money, period, proof_on_board
 
 if TYPE_CHECKING:
     import jinja2
@@ -174,6 +174,7 @@ def _templates(currency: str) -> "jinja2.Environment":
         "stopped": STOPPED,
         "period": period,
         "gap_text": gap_text,
+        "proof_on_board": proof_on_board,
         "counted": counted,
         "changes_text": changes_text,
         "departure_text": departure_text,

@@ -38,10 +38,14 @@ export function showPlan(plan, more = {}) {
   set({ ...more, plan, selected, cursor: bars.has(state.cursor) && selected.has(state.cursor) ? state.cursor : [...selected][0] ?? null });
 }
 
+export function checkEditable() {
+  if (!isEditable()) throw new Refusal([state.comparison ? "Close the comparison first." : "Accept or reject the proposal first, or stop the search."]);
+}
+
 // `describe` makes the edit when its turn has come, from the selection as it then is.
 export function edit(describe) {
   return attempt(async () => {
-    if (!isEditable()) throw new Refusal([state.comparison ? "Close the comparison first." : "Accept or reject the proposal first, or stop the search."]);
+    checkEditable();
     const request = describe(selectedBars());
     if (request.keys?.length === 0) throw new Refusal(["Select a flight first."]);
     const plan = await send("edit", request);

@@ -1,5 +1,5 @@
 // Adding flights, and the spilled markets that call for them.
-import { attempt, edit } from "./actions.js";
+import { attempt, checkEditable, edit } from "./actions.js";
 import { gantt, reveal } from "./board.js";
 import { button, byId, counted, element, fill, onSubmit, options, table } from "./dom.js";
 import { Refusal, get } from "./server.js";
@@ -9,7 +9,7 @@ import { MomentField, dayAndTime, zoneAt } from "./times.js";
 const FIRST_MARKETS = 50, USUAL_START = 8 * HOUR, USUAL_TURN = HOUR;
 const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 const dialog = byId("add-dialog"), fields = byId("add-form").elements;
-let spilled = [], showsAll = false, leaves;
+let spilled = null, showsAll = false, leaves;
 
 export function tailOptions() {
   const types = new Map(state.plan.rows.map(row => [row.tail, row.type]));
@@ -56,6 +56,7 @@ function openingChoice(opening, number) {
 }
 
 async function fly(market) {
+  checkEditable();
   const openings = await get(`openings/${market.market}`), { origin, destination } = market;
   const wanted = `${market.day} ${origin}\u2013${destination} leaves ${counted(market.spilled, "passenger")} behind, at ${money(market.revenue)} each.`;
   const free = openings.length ? "These aircraft are free for it:" : "No aircraft is free for it there on that day. Put it on one, then move or drop what is in its way.";
@@ -64,15 +65,23 @@ async function fly(market) {
   openAdd(openings[0] ?? { tail, origin, destination, departure }, element("fieldset", {}, element("p", {}, wanted), element("p", {}, free), openings.map(openingChoice)));
 }
 
+// Those of the chart's day, if it has one.
 function drawSpill() {
-  if (!spilled.length) return fill(byId("spill"), state.instance.has_demand ? "Every passenger is carried." : "The instance has no demand.");
-  const rows = (showsAll ? spilled : spilled.slice(0, FIRST_MARKETS)).map(market => {
+  if (!spilled) return;
+  const day = WEEKDAYS[state.day], own = spilled.filter(market => !day || market.day === day);
+  if (!own.length) return fill(byId("spill"), state.instance.has_demand ? `Every passenger is carried${day ? ` on ${day}` : ""}.` : "The instance has no demand.");
+  const rows = (showsAll ? own : own.slice(0, FIRST_MARKETS)).map(market => {
     const name = `${market.day} ${market.origin}\u2013${market.destination}`;
-    const flyIt = Object.assign(button("Fly", () => attempt(() => fly(market)), "small"), { ariaLabel: `Fly ${name}`, disabled: !isEditable() });
+    const flyIt = Object.assign(button("Fly", () => attempt(() => fly(market)), "small"), { ariaLabel: `Fly ${name}` });
     return [[name, element("small", {}, market.reason)], market.spilled, whole(market.spilled * market.revenue), flyIt];
   });
-  const more = rows.length < spilled.length && button(`Show all ${spilled.length}`, () => drawSpill(showsAll = true));
-  fill(byId("spill"), table(["Market", "Spilled", "Revenue", ""], rows, [1, 2, 3]), more);
+  const showAll = () => {
+    showsAll = true;
+    drawSpill();
+  };
+  const focused = document.activeElement.ariaLabel;
+  fill(byId("spill"), table([day ? `Market on ${day}` : "Market", "Spilled", "Revenue", ""], rows, [1, 2, 3]), rows.length < own.length && button(`Show all ${own.length}`, showAll));
+  if (focused) [...byId("spill").querySelectorAll("button")].find(other => other.ariaLabel === focused)?.focus();
 }
 
 // The reasons take a moment, so they follow an edit rather than hold it up, and wait for a run of edits to end.
@@ -99,4 +108,5 @@ export function setUpAdding() {
   leaves = new MomentField(fields.departure);
   onSubmit(byId("add-form"), submit);
   watch(["plan", "tab"], loadSpill);
+  watch(["day"], drawSpill);
 }

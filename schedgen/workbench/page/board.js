@@ -1,5 +1,5 @@
 // The chart: which rows and flights it has, what is selected in it, and the controls above it.
-import { byId, counted, element, fill, onChoice, options, press, refill } from "./dom.js";
+import { byId, element, fill, onChoice, options, press, refill } from "./dom.js";
 import { barWith, otherView, selectedBars, set, state, watch } from "./state.js";
 
 export let gantt;
@@ -44,8 +44,8 @@ function draw() {
   const rows = layRows(view.rows, new Map(wantedRows(view).map(row => [row.tail, row.tail])));
   const extent = span([...bars, { start: days[0].start, end: days.at(-1).end + NIGHT_OVERHANG }], zone);
   const showsAll = !gantt.range || gantt.range.every((minute, n) => minute === gantt.extent[n]);
-  gantt.show({ rows, bars, blocks: view.blocks, extent, clock: state.clock, range: showsAll ? extent : gantt.range });
-  byId("found").textContent = state.find ? counted(matchingBars().length, "flight") : "";
+  gantt.show({ rows, bars, blocks: [...state.instance.days_off, ...view.blocks], extent, clock: state.clock, range: showsAll ? extent : gantt.range });
+  byId("found").textContent = state.find ? whole(matchingBars().length) : "";
   press(byId("clock"), state.clock);
 }
 
@@ -56,7 +56,7 @@ export function drawFrames(style, bars, margin = 1) {
   const visible = gantt.inSight(bars.filter(bar => gantt.rows.places.has(bar.tail)));
   gantt.layers.overlay.selectAll(`.${style}`).data(visible).join("rect").attr("class", style)
     .attr("x", ({ x }) => x - margin).attr("width", ({ width }) => width + 2 * margin)
-    .attr("y", ({ thing }) => gantt.y(thing.tail) - BAR_HEIGHT / 2 - margin).attr("height", BAR_HEIGHT + 2 * margin);
+    .attr("y", ({ thing }) => gantt.y(thing.tail) + gantt.band(thing)[0] - margin).attr("height", ({ thing }) => gantt.band(thing)[1] + 2 * margin);
 }
 
 function drawSelection() {
@@ -70,7 +70,9 @@ export const showDay = number => gantt.zoomTo(rangeOf(state.instance.days[number
 
 function pressDay() {
   const isShown = day => rangeOf(day).every((minute, n) => Math.abs(minute - gantt.range[n]) < 1);
-  press(byId("days"), isShown(null) ? "-1" : String(state.instance.days.findIndex(isShown)));
+  const day = state.instance.days.findIndex(isShown);
+  press(byId("days"), day < 0 && !isShown(null) ? "" : String(day));
+  if (day !== state.day) set({ day });
 }
 
 // Bring a bar into sight. With `closely`, a view of several days narrows to the bar's own.
@@ -111,7 +113,7 @@ export function goTo(key) {
 export const startsInSight = bar => bar.movable && !bar.faint && gantt.range[0] <= bar.start && bar.start < gantt.range[1];
 
 export function selectShown() {
-  const day = state.instance.days[Number(byId("days").querySelector('[aria-pressed="true"]')?.value)];
+  const day = state.instance.days[state.day];
   select(gantt.bars.filter(bar => startsInSight(bar) && (!day || bar.date === day.date)).map(bar => bar.key));
 }
 

@@ -39,6 +39,7 @@ const FAULT = /^([^:]+?)(?:, (?:row|line|record) (\d+))?(?:, columns? ([^:]+))?:
 
 export function showFaults(problems) {
   const rows = problems.map(problem => problem.match(FAULT)?.slice(1) ?? ["", "", "", problem]);
+  rows.sort((a, b) => a[0].localeCompare(b[0]) || (a[1] ?? 0) - (b[1] ?? 0));
   fill(
     byId("faults"),
     element("h2", { className: "loss" }, `Nothing was read: ${counted(problems.length, "fault")} to mend`),

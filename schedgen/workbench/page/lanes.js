@@ -7,7 +7,7 @@ const LANE_HEIGHT = 18, LANE_STEP = 22;
 function lanes() {
   const bar = otherView() ? null : barWith(state.cursor);
   if (bar) return [{ airport: bar.origin, direction: "departure", own: bar.start }, { airport: bar.destination, direction: "arrival", own: bar.end }];
-  const busiest = d3.greatest(d3.group(state.plan.bars, own => own.origin), ([, own]) => own.length)?.[0];
+  const busiest = d3.mode(state.plan.bars.map(own => own.origin).filter(code => state.instance.airports[code].home));
   const airport = filterOf("airport") ?? busiest ?? Object.keys(state.instance.airports)[0];
   return ["departure", "arrival"].map(direction => ({ airport, direction }));
 }

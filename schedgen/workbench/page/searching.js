@@ -62,7 +62,7 @@ function outageInForm() {
 }
 
 function repair(fields) {
-  const outages = [...earlierOutages, outageInForm()];
+  const outages = [...new Map([...earlierOutages, outageInForm()].map(outage => [JSON.stringify(outage), outage])).values()];
   start({ search: "repair", outages, time_limit: fields.time_limit.valueAsNumber });
 }
 
@@ -87,11 +87,16 @@ function outageText(outage) {
 // Under a search these are its own outages and forbidden actions. Before one, they are the outages so far.
 function drawOrders() {
   const wish = isSearching() && state.search.wish.search === "repair" ? state.search.wish : null;
-  const remove = outage => () => drawOrders(earlierOutages = earlierOutages.filter(own => own !== outage));
+  const remove = outage => () => setOutages(earlierOutages.filter(own => own !== outage));
   const allow = key => () => start({ ...wish, forbid: Object.fromEntries(Object.entries(wish.forbid).filter(([own]) => own !== key)) });
   fill(byId("orders"),
     (wish?.outages ?? earlierOutages).map(outage => element("li", {}, outageText(outage), !wish && button("Remove", remove(outage), "small"))),
     Object.entries(wish?.forbid ?? {}).map(([key, action]) => element("li", {}, `Forbidden: ${action}`, button("Allow", allow(key), "small"))));
+}
+
+function setOutages(outages) {
+  earlierOutages = outages;
+  drawOrders();
 }
 
 function actionList({ actions, waivers, warnings }) {
@@ -151,7 +156,7 @@ export function setUpSearching() {
   [outageStart, outageEnd] = [fields.start, fields.end].map(fieldset => new MomentField(fieldset));
   fields.kind.onchange = () => drawOutageForm(true);
   fields.subject.onchange = () => drawOutageForm(false);
-  byId("another-outage").onclick = () => outageForm.reportValidity() && drawOrders(earlierOutages.push(outageInForm()));
+  byId("another-outage").onclick = () => outageForm.reportValidity() && setOutages([...earlierOutages, outageInForm()]);
   watch(["selected"], drawScope);
   watch(["selected", "clock"], () => drawOutageForm(true));
   watch(["search"], drawOrders);

@@ -12,6 +12,8 @@ export const state = {
   selected: new Set(),
   cursor: null,
   pick: "trip",
+  // The number of the day that the chart has exactly, or -1.
+  day: -1,
   clock: "local",
   filter: "",
   find: "",

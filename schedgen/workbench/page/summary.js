@@ -42,6 +42,11 @@ function changeLines({ label, profit, passengers, broken, mended }) {
   ];
 }
 
+function notesLine(notes) {
+  const more = notes.length > 1 ? ` (and ${notes.length - 1} more)` : "";
+  return notes.length > 0 && element("div", {}, button(`Note${more}: ${notes[0]}`, () => set({ tab: "rules" }), "link clipped"));
+}
+
 function sideChoice({ title, names }) {
   const choose = side => () => {
     set({ side });
@@ -54,14 +59,14 @@ function sideChoice({ title, names }) {
 }
 
 function drawStatus() {
-  const { change, bars } = state.plan, other = otherView(), status = byId("status");
+  const { change, bars, notes } = state.plan, other = otherView(), status = byId("status");
   const hint = bars.length ? "Drag a flight to another time or tail. Each edit is valued and checked at once, and can be undone."
     : "There are no flights yet. Import a schedule, fly a spilled market, or solve from a clean sheet.";
   status.className = state.refusal ? "bad" : other ? "other" : change?.broken.length ? "bad" : "";
   if (state.refusal) fill(status, state.refusal.map(problem => element("div", { className: "loss" }, problem)), other && button("Back", () => set({ refusal: null }), "small"));
   else if (other) fill(status, sideChoice(other));
   else if (state.search?.running) fill(status, element("div", { className: "faint" }, "A search is under way. You can look around; edits wait until it ends."));
-  else fill(status, change ? changeLines(change) : element("div", { className: "faint" }, hint));
+  else fill(status, change ? changeLines(change) : [element("div", { className: "faint" }, hint), notesLine(notes)]);
 }
 
 export function setUpSummary() {

@@ -1,5 +1,5 @@
 // The workbench's page, put together from its parts.
-import { attempt, load, send, showPlan } from "./actions.js";
+import { attempt, checkEditable, load, send, showPlan } from "./actions.js";
 import { setUpAdding } from "./adding.js";
 import { setUpBoard, turnTo } from "./board.js";
 import { byId, onChoice } from "./dom.js";
@@ -40,6 +40,7 @@ function showFaultsOver(error) {
 }
 
 const importSchedule = files => attempt(async () => {
+  checkEditable();
   try {
     showPlan(await send("schedule", upload(files, state.instance.most_uploaded)));
   } catch (error) {
@@ -58,7 +59,7 @@ try {
   for (const setUp of parts) setUp();
   onFiles(byId("open"), importSchedule);
   await load();
-  const needsReading = state.plan.violations.length || state.plan.notes.length || !state.instance.has_demand;
+  const needsReading = state.plan.violations.length || !state.instance.has_demand;
   turnTo({ tab: state.search?.wish.search ?? (needsReading ? "rules" : "spill") });
 } catch (error) {
   showFaultsOver(error);

@@ -1,6 +1,8 @@
 // The Gantt chart of the reports and of the workbench, drawn with D3. Times are minutes since 1970.
 const ROW_HEIGHT = 30, BAR_HEIGHT = 24, THIN_HEIGHT = 4, LINE_HEIGHT = 11, AXIS_HEIGHT = 22;
 const RIGHT_MARGIN = 20, WIDEST_NAME = 220, SHORTEST_ZOOM = 2 * HOUR;
+// With more bars in sight than this, a zoom or a pan is drawn roughly until it has rested for a moment.
+const MOST_DRAWN_FINELY = 250, REST_MILLISECONDS = 150;
 
 // How far each step moves the chart's two ends, in lengths of what is shown.
 const ZOOMS = { in: [0.25, -0.25], out: [-0.5, 0.5], earlier: [-0.5, -0.5], later: [0.5, 0.5] };
@@ -19,6 +21,11 @@ function groundStays(bars, [first, last]) {
     ...line.map((bar, n) => ({ row, start: bar.end, end: line[n + 1]?.start ?? last, airport: bar.destination })),
   ]).filter(stay => stay.start < stay.end);
 }
+
+// What is left of some stays outside a block.
+const outside = (stays, block) => stays
+  .flatMap(stay => [{ ...stay, end: Math.min(stay.end, block.start) }, { ...stay, start: Math.max(stay.start, block.end) }])
+  .filter(part => part.start < part.end);
 
 // Flights of one row that overlap share its height, so that neither hides the other. This gives each its half, 0 or 1.
 function halvesOf(bars) {
@@ -64,12 +71,12 @@ class Gantt {
 
   // `extent` is all the time that can be shown, and `range` the part of it that is.
   show({ rows, bars, blocks, extent, clock, range = this.range }) {
-    const inRows = some => some.filter(bar => rows.places.has(rowOf(bar)));
-    Object.assign(this, { rows, extent, clock, bars: inRows(bars), blocks: inRows(blocks) });
+    const withRows = some => some.filter(bar => rows.places.has(rowOf(bar)));
+    Object.assign(this, { rows, extent, clock, bars: withRows(bars), blocks: withRows(blocks) });
+    this.numbers = new Map([...this.blocks, ...this.bars].map((bar, number) => [bar, number]));
     this.halves = halvesOf(this.bars);
     const blocksOf = d3.group(this.blocks, rowOf);
-    const isBlocked = stay => blocksOf.get(stay.row)?.some(block => block.start < stay.end && stay.start < block.end);
-    this.stays = groundStays(this.bars, extent).filter(stay => !isBlocked(stay));
+    this.stays = groundStays(this.bars, extent).flatMap(stay => (blocksOf.get(stay.row) ?? []).reduce(outside, [stay]));
     this.closed = this.stays.flatMap(stay => this.closedAt(stay.airport).map(([start, end]) => (
       { row: stay.row, start: Math.max(start, stay.start), end: Math.min(end, stay.end) }
     ))).filter(part => part.start < part.end);
@@ -116,12 +123,16 @@ class Gantt {
     }, { passive: false });
   }
 
-  // At most once for each frame of the screen.
+  // At most once for each frame of the screen. A rough drawing has no labels, and only the rows that are on the screen.
   zoomSoon(range) {
     if (!this.wanted) requestAnimationFrame(() => {
       const wanted = this.wanted;
       this.wanted = null;
+      this.isRough = this.bars.filter(bar => bar.start < wanted[1] && bar.end > wanted[0]).length > MOST_DRAWN_FINELY;
       this.zoomTo(wanted);
+      clearTimeout(this.resting);
+      if (this.isRough) this.resting = setTimeout(() => this.draw(), REST_MILLISECONDS);
+      this.isRough = false;
     });
     this.wanted = range;
   }
@@ -136,6 +147,7 @@ class Gantt {
 
   draw() {
     this.width = this.element.clientWidth;
+    this.top = this.svg.node().getBoundingClientRect().top;
     this.height = ROW_HEIGHT * Math.max(this.rows.count, 2);
     this.x.domain(this.range).range([this.left, Math.max(this.width - RIGHT_MARGIN, this.left + 1)]);
     this.svg.attr("width", this.width).attr("height", this.height);
@@ -156,6 +168,12 @@ class Gantt {
     });
   }
 
+  // The same, for things in the rows.
+  inRows(things) {
+    const isOnScreen = y => -ROW_HEIGHT < y && y < innerHeight + ROW_HEIGHT;
+    return this.inSight(this.isRough ? things.filter(thing => isOnScreen(this.top + this.y(rowOf(thing)))) : things);
+  }
+
   drawTime() {
     const ticks = timeTicks(this.range, this.pixelsAMinute, this.shownZone), [first, last] = this.range;
     const upright = (layer, minutes) => layer.selectAll("line").data(minutes).join("line")
@@ -164,37 +182,35 @@ class Gantt {
       .attr("x", tick => this.x(tick.minute)).attr("y", AXIS_HEIGHT - 7).classed("midnight", tick => tick.isMidnight).text(tick => tick.text);
     upright(this.layers.grid, ticks.map(tick => tick.minute)).classed("midnight", (_, n) => ticks[n].isMidnight);
     upright(this.layers.lines, this.lines.filter(minute => first < minute && minute < last));
-    const outside = this.week ? [{ start: first, end: this.week[0] }, { start: this.week[1], end: last }] : [];
-    this.layers.shade.selectAll("rect").data(this.inSight(outside.filter(part => part.start < part.end))).join("rect")
+    const beyond = this.week ? [{ start: first, end: this.week[0] }, { start: this.week[1], end: last }] : [];
+    this.layers.shade.selectAll("rect").data(this.inSight(beyond.filter(part => part.start < part.end))).join("rect")
       .attr("x", part => part.x).attr("width", part => part.width).attr("height", this.height);
   }
 
   drawNames() {
     const names = this.layers.names;
     names.selectAll("rect").data(this.rows.headings).join("rect")
-      .attr("y", ({ place }) => ROW_HEIGHT * place + 5).attr("width", this.width).attr("height", ROW_HEIGHT - 8).lower();
+      .attr("y", ({ place }) => ROW_HEIGHT * place + 2).attr("width", this.width).attr("height", ROW_HEIGHT * HEADING_ROWS - 3).lower();
     names.selectAll(".heading").data(this.rows.headings).join("text").attr("class", "heading")
-      .attr("x", 8).attr("y", ({ place }) => ROW_HEIGHT * (place + 0.5) + 1).text(({ text }) => text);
+      .attr("x", 8).attr("y", ({ place }) => ROW_HEIGHT * (place + HEADING_ROWS / 2)).text(({ text }) => text);
     names.selectAll(".name").data(this.rows.places.keys()).join("text").attr("class", "name")
       .attr("x", this.left - 12).attr("y", row => this.y(row)).text(row => row);
   }
 
   drawGround() {
-    this.layers.closed.selectAll("rect").data(this.inSight(this.closed)).join("rect").attr("fill", hatching(FAINT))
+    this.layers.closed.selectAll("rect").data(this.inRows(this.closed)).join("rect").attr("fill", hatching(FAINT))
       .attr("x", part => part.x).attr("width", part => part.width)
       .attr("y", part => this.y(part.thing.row) - BAR_HEIGHT / 2).attr("height", BAR_HEIGHT);
-    const roomy = this.inSight(this.stays).filter(stay => fits(stay.thing.airport, SMALL_LABEL_SIZE, stay.width - 6));
+    const roomy = this.inSight(this.isRough ? [] : this.stays).filter(stay => fits(stay.thing.airport, SMALL_LABEL_SIZE, stay.width - 6));
     this.layers.stays.selectAll("text").data(roomy).join("text")
       .attr("x", stay => stay.x + stay.width / 2).attr("y", stay => this.y(stay.thing.row)).text(stay => stay.thing.airport);
   }
 
   drawBars() {
-    const shown = this.inSight([...this.blocks, ...this.bars]), chart = this;
-    this.layers.bars.selectAll(".bar").data(shown).join(enter => {
-      const bar = enter.append("g").attr("class", "bar");
-      for (const part of ["rect", "text", "text"]) bar.append(part);
-      return bar;
-    }).each(function (placed) { chart.drawBar(this, placed); });
+    const shown = this.inRows([...this.numbers.keys()]), chart = this;
+    this.layers.bars.selectAll(".bar").data(shown.map(placed => ({ ...placed, number: this.numbers.get(placed.thing) })), placed => placed.number)
+      .join(enter => enter.append("g").call(group => group.append("rect")))
+      .each(function (placed) { chart.drawBar(this, placed); });
     const isInRange = minute => this.range[0] <= minute && minute <= this.range[1];
     const marks = shown.flatMap(({ thing }) => MARKS.filter(mark => mark.has(thing) && isInRange(thing[mark.at])).map(mark => ({ thing, mark })));
     this.layers.marks.selectAll("path").data(marks).join("path")
@@ -204,8 +220,8 @@ class Gantt {
 
   // Only what has changed is written, since a thousand bars are drawn for each frame of a zoom.
   drawBar(group, { thing: bar, x, width }) {
-    const [shape, ...texts] = group.children, [top, height] = this.band(bar);
-    const label = barLabel(bar, width, this.clock), lines = label.lines.slice(0, Math.floor(height / LINE_HEIGHT));
+    const shape = group.firstChild, [top, height] = this.band(bar);
+    const label = this.isRough ? { lines: [] } : barLabel(bar, width, this.clock), lines = label.lines.slice(0, Math.floor(height / LINE_HEIGHT));
     const set = (node, name, value) => node.getAttribute(name) === String(value) || node.setAttribute(name, value);
     const styles = Object.entries({ bar: true, faint: bar.faint, movable: bar.movable, faulty: bar.faults?.length, block: !bar.number });
     set(group, "class", styles.filter(([, has]) => has).map(([name]) => name).join(" "));
@@ -214,10 +230,10 @@ class Gantt {
     set(shape, "y", top);
     set(shape, "height", height);
     set(shape, "fill", fillOf(bar.kind));
-    texts.forEach((text, line) => {
-      const words = lines[line] ?? "";
+    while (group.children.length > lines.length + 1) group.lastChild.remove();
+    lines.forEach((words, line) => {
+      const text = group.children[line + 1] ?? d3.select(group).append("text").node();
       if (text.textContent !== words) text.textContent = words;
-      if (!words) return;
       set(text, "x", (width / 2).toFixed(1));
       set(text, "y", top + height / 2 + LINE_HEIGHT * (line - (lines.length - 1) / 2));
       set(text, "font-size", label.size);

@@ -6,7 +6,7 @@ const KINDS = {
   "As planned": [GREY, INK], "Delayed": [ORANGE, INK], "Swapped": [BLUE, "white"], "Ferry": [GREEN, INK],
   "Unchanged": [GREY, INK], "Retimed": [ORANGE, INK], "Other type": [BLUE, "white"], "Other tail": [SKY, INK], "Added": [GREEN, INK],
   "Dropped": [RED, INK, "thin"], "Cancelled": [RED, INK, "thin"], "Cancelled before": [FAINT, INK, "thin"],
-  "Grounded": [INK, "white"], "Check": [PINK, INK, "hatched"],
+  "Grounded": [INK, "white"], "Check": [PINK, INK, "hatched"], "Not available": [GRID, FAINT],
 };
 const isThin = bar => KINDS[bar.kind][2] === "thin";
 const hatching = colour => `url(#hatched-${colour.slice(1)})`;
@@ -14,7 +14,7 @@ const fillOf = kind => KINDS[kind][2] === "hatched" ? hatching(KINDS[kind][0]) :
 
 // Signs on a bar, each with a shape of its own so that colour is never the only clue. `at` is the end that it is drawn from.
 const MARKS = [
-  { name: "Tight turn", style: "tight", at: "start", path: "M-3-7l5 7l-5 7l-5-7z", has: bar => bar.tight },
+  { name: "Tight turn", style: "tight", at: "start", path: "M-3 4l4.5 5l-4.5 5l-4.5-5z", has: bar => bar.tight },
   { name: "No slot", style: "unslotted", at: "start", path: "M0 14v-10l10 10z", has: bar => bar.unslotted?.includes("departure") },
   { name: "No slot", style: "unslotted", at: "end", path: "M0 14v-10l-10 10z", has: bar => bar.unslotted?.includes("arrival") },
   { name: "Locked", style: "lock", at: "end", path: "M-10-11h9v7h-9zM-8-11v-1.5a2.5 2.5 0 0 1 5 0v1.5", has: bar => bar.locked },

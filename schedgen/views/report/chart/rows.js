@@ -1,4 +1,5 @@
 // The Gantt chart's rows: a heading for each base and type, and under it the tails.
+const HEADING_ROWS = 0.7;
 const rowOf = bar => bar.row ?? bar.tail;
 
 function groupName({ base, type, rented }) {
@@ -24,7 +25,8 @@ function layRows(fleet, wanted) {
   const places = new Map(), headings = [];
   let count = 0;
   for (const [text, names] of groups) {
-    headings.push({ text, place: count++ });
+    headings.push({ text, place: count });
+    count += HEADING_ROWS;
     for (const name of names.sort(inOrder)) places.set(name, count++);
   }
   return { places, headings, count };
