@@ -15,6 +15,7 @@ from schedgen.domain.schedule import Flight, Schedule
 from schedgen.solver.progress import Progress
 from schedgen.workbench.assessment import Assessment, assess
 from schedgen.workbench.background import BackgroundSearch
+from schedgen.workbench.downloads import remove_scratch
 from schedgen.workbench.draft import WeekDraft
 from schedgen.workbench.edits import Edit
 from schedgen.workbench.journal import Journal
@@ -37,6 +38,7 @@ class Desk:
         except InputError:
             self._journal.close()
             raise
+        remove_scratch(folder)
         self.versions = Versions(folder / "versions", self._journal)
         self.given = self.assessed if self.assessed.draft == given else assess(instance, given)
         self.revision = uuid4().hex

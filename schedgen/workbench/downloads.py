@@ -1,6 +1,7 @@
 """Files for the browser to save. The jobs write them, as they do for the commands."""
 
 import io
+import shutil
 import zipfile
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +15,12 @@ from schedgen.workbench.versions import steering_bytes
 
 ExportForm: TypeAlias = Literal["xlsx", "csv", "ssim", "local.ssim", "steering.csv"]
 SCRATCH = ".scratch-"
+
+
+def remove_scratch(folder: Path) -> None:
+    """What a killed process has left there."""
+    for scratch in folder.glob(f"{SCRATCH}*"):
+        shutil.rmtree(scratch, ignore_errors=True)
 
 
 def exported(instance: Instance, assessed: Assessment, form: ExportForm, folder: Path) -> bytes:

@@ -85,6 +85,8 @@ class SolveWish:
         schedules = {"Your plan": start, "Proposal": proposed.schedule(instance)}
         view = difference_view(compare(instance, schedules), proposed)
         view["alerts"] = [*(own["text"] for own in result.summary.get("conflicts", ())), *_lost_locks(draft, proposed)]
+        if broken := len(bench.assessed.violations):
+            view["lines"].insert(0, f"Your plan breaks the rules in {counted(broken, 'place')}; the solver may not.")
         view["lines"].append(self._proof(result.summary, len(held)))
         return Proposal(proposed, "Accept the solver's plan", view)
 
