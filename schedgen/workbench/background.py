@@ -18,6 +18,7 @@ from schedgen.solver.progress import Progress, RecoveryProgress
 T = TypeVar("T")
 Report: TypeAlias = Callable[[Progress | RecoveryProgress], None]
 INTERRUPT_SECONDS = 0.1
+PARTING_SECONDS = 10.0
 
 
 class BackgroundSearch(Generic[T]):
@@ -51,9 +52,11 @@ class BackgroundSearch(Generic[T]):
             self._line.send("stop")
 
     def abandon(self) -> None:
-        """End it at once, with no result."""
-        self._process.terminate()
-        self._listener.join()
+        """Stop it and wait for nothing. It is ended by force only if it takes too long to put its workers away."""
+        self.stop()
+        timer = threading.Timer(PARTING_SECONDS, self._process.terminate)
+        timer.daemon = True
+        timer.start()
 
     def _listen(self, search: Callable[[Report], T]) -> None:
         try:
