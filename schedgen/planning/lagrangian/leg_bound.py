@@ -24,6 +24,7 @@ from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
 from schedgen.planning.data.subproblem import Subproblem, days_apart
 from schedgen.planning.lagrangian.directions import at_half_fares
+from schedgen.planning.lagrangian.fare_prices import NO_PRICES, FarePrices
 from schedgen.planning.lagrangian.path_choice import PathChoice
 from schedgen.planning.lagrangian.smoothed import SmoothedDual, unit_of
 from schedgen.planning.lagrangian.soft_bases import least_bound
@@ -48,17 +49,17 @@ def bounds_by_legs(request: Request, params: Params) -> bool:
     return params.uses("smoothing") and len(request.instance.markets) >= ROOT.legs_from
 
 
-def leg_bound(subproblem: Subproblem, context: Context) -> float:
+def leg_bound(subproblem: Subproblem, context: Context, fares: FarePrices = NO_PRICES) -> float:
     """No plan of any level is worth more. Aircraft that may change base overnight choose one anew for each day."""
     assignment = subproblem.assignment
     if assignment is None or assignment == assignment.still():
-        return _with_bases_kept(subproblem, context)
-    return sum(_with_bases_kept(day, context) for day in days_apart(subproblem))
+        return fares.paid + _with_bases_kept(subproblem, context, fares)
+    return fares.paid + sum(_with_bases_kept(day, context, fares) for day in days_apart(subproblem))
 
 
-def _with_bases_kept(subproblem: Subproblem, context: Context) -> float:
+def _with_bases_kept(subproblem: Subproblem, context: Context, fares: FarePrices) -> float:
     request, groups = context.request, subproblem.groups
-    routes = routes_of(request, subproblem.days, subproblem.spill_price)
+    routes = fares.apart(routes_of(request, subproblem.days, subproblem.spill_price))
     pools = list(_pools(request, routes))
     markets = [at_half_fares(pool.routes) for pool in pools]
     graph = _graph(subproblem, routes, context)

@@ -17,6 +17,7 @@ import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats, Ints, padded
 from schedgen.planning.data.demand import Route
+from schedgen.planning.lagrangian.fare_prices import fare_prices
 from schedgen.planning.lagrangian.fleet_choice import FleetSubproblem
 from schedgen.planning.lagrangian.smoothed import SmoothedDual, unit_of
 from schedgen.planning.lagrangian.soft_bases import least_bound
@@ -35,7 +36,8 @@ class _SharedCabin(NamedTuple):
 
 def split_bound(problem: Problem, deadline: Deadline) -> float:
     """For the level of through flights. Aircraft with a choice of base keep it for all of the problem's days."""
-    routes, rotations = problem.routes, problem.rotations
+    fares = fare_prices(problem, deadline)
+    routes, rotations = fares.apart(problem.routes), problem.rotations
     direct = [offer for offer in problem.offers if offer.service < len(routes)]
     cabins, offered = _shared_cabins(problem, len(direct))
     splits = [list(_splits(cabin, routes)) for cabin in cabins]
@@ -55,7 +57,7 @@ def split_bound(problem: Problem, deadline: Deadline) -> float:
     fleet, knapsacks = _SplitFleet(rotation_choice, split_choice), knapsacks_for(routes, offers, len(routes))
     dual = SmoothedDual(knapsacks, fleet, problem.aircraft.astype(float), unit_of(routes, offers), deadline)
     dual.tuning = EVERY_SPLIT
-    least = least_bound(dual, problem.groups, problem.side.assignment)
+    least = fares.paid + least_bound(dual, problem.groups, problem.side.assignment)
     return max(least - sum(route.forfeit for route in routes) + problem.side.constant, problem.outside)
 
 

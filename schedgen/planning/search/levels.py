@@ -13,6 +13,7 @@ from schedgen.planning.data.subproblem import on_board_level
 from schedgen.planning.heuristics.annealing import Annealing, AnnealingState, anneals
 from schedgen.planning.heuristics.incumbent import Incumbent
 from schedgen.planning.lagrangian.bound import LagrangianBound
+from schedgen.planning.lagrangian.fare_prices import fare_prices
 from schedgen.planning.lagrangian.leg_bound import leg_bound
 from schedgen.planning.lagrangian.split_bound import split_bound
 from schedgen.planning.model.problem import Problem
@@ -79,7 +80,8 @@ class SubproblemSearch:
     def bound_by_legs(self, deadline: Deadline) -> None:
         """A first bound that holds for every level."""
         with self.state.statistics.timing("legs"):
-            self._proved(self.levels[-1], leg_bound(self.state.subproblem, self._context(deadline)))
+            fares = fare_prices(self.state.levels[self.levels[0]].problem, deadline)
+            self._proved(self.levels[-1], leg_bound(self.state.subproblem, self._context(deadline), fares))
 
     def bound_by_splits(self, deadline: Deadline) -> None:
         """A bound for the level of through flights."""
