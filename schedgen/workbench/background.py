@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import pickle
 import signal
 import threading
 import time
@@ -32,12 +33,11 @@ class BackgroundSearch(Generic[T]):
         self.began = time.monotonic()
         context = loky.backend.get_context("loky")
         self._line, far_end = context.Pipe()
-        self._process = context.Process(target=_run, args=(far_end,))
+        self._process = context.Process(target=_run, args=(far_end, pickle.dumps(search)))
         self._process.start()
         far_end.close()
         self._sending = threading.Lock()
-        self._listener = threading.Thread(target=self._listen, args=(search,), daemon=True)
-        self._sending.acquire()  # until the search itself is sent
+        self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
     @property
@@ -58,12 +58,8 @@ class BackgroundSearch(Generic[T]):
         timer.daemon = True
         timer.start()
 
-    def _listen(self, search: Callable[[Report], T]) -> None:
+    def _listen(self) -> None:
         try:
-            try:
-                self._line.send(search)
-            finally:
-                self._sending.release()
             while isinstance(message := self._line.recv(), Progress | RecoveryProgress):
                 self.progress = message
             self.result, self.problems = message
@@ -71,17 +67,16 @@ class BackgroundSearch(Generic[T]):
             self.problems = ("The search ended unexpectedly, perhaps for want of memory. The plan is unchanged.",)
         with self._sending:
             self._line.close()
-        threading.Thread(target=self._process.join, daemon=True).start()
 
 
-def _run(line: Any) -> None:
+def _run(line: Any, pickled_search: bytes) -> None:
     """The search runs in the main thread, since only that hears an interrupt. It sends a result and problems last."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    search, done = line.recv(), threading.Event()
+    done = threading.Event()
     threading.Thread(target=_watch, args=(line, done), daemon=True).start()
     outcome: tuple[object, tuple[str, ...]]
     try:
-        outcome = search(line.send), ()
+        outcome = pickle.loads(pickled_search)(line.send), ()
     except InputError as error:
         outcome = None, error.problems
     except Exception as error:

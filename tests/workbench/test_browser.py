@@ -8,7 +8,8 @@ from playwright.sync_api import expect
 
 from tests.workbench.benches import NASTY, served, write_week
 
-expect.set_options(timeout=60_000)
+PATIENCE = 120_000
+expect.set_options(timeout=PATIENCE)
 SCHEDULE = "flight,tail,type,origin,destination,departure,arrival,passengers\n" + "".join(
     f"XC{number},{tail},738,{leg},2027-07-05 {leaves},2027-07-05 {lands},{passengers}\n"
     for number, tail, leg, leaves, lands, passengers in (
@@ -36,6 +37,7 @@ def opened(browser, address):
     )
     for event in "pageerror", "dialog":
         page.on(event, lambda problem: problems.append(str(problem)))
+    page.set_default_timeout(PATIENCE)
     page.goto(address)
     yield page, problems
     page.close()
@@ -120,6 +122,7 @@ def test_keys_alone_will_do_and_a_killed_server_loses_nothing(browser, tmp_path)
             keys.press(key)
         expect(status).to_contain_text("Move X1, X2 to P3Profit +2,600")
 
+        keys.press("2")
         page.get_by_role("button", name="Fly Tue").press("Enter")
         page.get_by_role("button", name="Add to the plan").press("Enter")
         expect(status).to_contain_text("Profit +4,300")

@@ -108,8 +108,9 @@ class Gantt {
   // Drag the background or scroll sideways to pan, and pinch or turn the wheel with Ctrl to zoom.
   listenForZoom() {
     const isOnBar = event => event.target.closest(".bar.movable, .name");
+    const isPan = event => !event.button && !event.shiftKey && !isOnBar(event);
     this.zoomer = d3.zoom()
-      .filter(event => event.type === "wheel" ? event.ctrlKey : !event.button && !event.shiftKey && !isOnBar(event))
+      .filter(event => event.type === "wheel" ? event.ctrlKey : event.touches ? event.touches.length > 1 : isPan(event))
       .wheelDelta(event => Math.max(-0.4, Math.min(0.4, -event.deltaY * (event.deltaMode ? 0.1 : 0.02))))
       .on("zoom", ({ transform, sourceEvent }) => {
         if (sourceEvent) this.zoomSoon(transform.rescaleX(this.x.copy().domain(this.extent)).domain());
