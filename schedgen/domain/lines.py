@@ -1,5 +1,6 @@
 """The lines of aircraft that are not bound to days, and how one week's lines lead into the next week's."""
 
+import datetime as dt
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -80,8 +81,12 @@ def moved(flight: Flight, minutes: int) -> Flight:
 
 def nights_at(instance: Instance, airport: str) -> list[Minute]:
     """The instant before each flying day at which the aircraft that stand at an airport are counted."""
-    settings, zone = instance.settings, instance.airports[airport].timezone
-    return [at_local(settings.date(day), settings.day_starts, zone) for day in range(7)]
+    return nights_on(instance, airport, [instance.settings.date(day) for day in range(7)])
+
+
+def nights_on(instance: Instance, airport: str, dates: Sequence[dt.date]) -> list[Minute]:
+    """The same, for those dates."""
+    return [at_local(date, instance.settings.day_starts, instance.airports[airport].timezone) for date in dates]
 
 
 def checks_in_week(instance: Instance) -> list[Check]:

@@ -6,9 +6,10 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
-from schedgen.domain.calendar import flying_dates, in_planning_week, is_seasonal, with_days
+from schedgen.domain.calendar import flying_dates, in_planning_week, is_seasonal, weeks_later, with_days
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import Instance
+from schedgen.domain.recurrence import moved_note, weeks_to
 from schedgen.domain.schedule import UNKNOWN, Flight, Listed, Schedule
 from schedgen.domain.season import monday_of
 from schedgen.formats.schedules.reading import read_listing
@@ -30,6 +31,19 @@ def read_for_valuing(path: Path, instance: Instance) -> Schedule:
         instance, replace(rest, flights=tuple(entry.flight for entry in listed))
     )
     return _completed(path, instance, listed, rest, one_week=not whole)
+
+
+def read_for_season(path: Path, instance: Instance) -> Schedule:
+    """A season of any year, or one week. Another year's is moved to the instance's dates before it is given tails."""
+    listed, rest = read_listing(path, instance)
+    flights = [entry.flight for entry in listed]
+    if instance.season and (weeks := weeks_to(instance, instance.season, flights)):
+        flights = [weeks_later(instance, flight, weeks) for flight in flights]
+        departures = {(e.flight.number, e.flight.departure): f.departure for e, f in zip(listed, flights, strict=True)}
+        listed = [_moved(entry, flight, departures) for entry, flight in zip(listed, flights, strict=True)]
+        rest = Schedule(is_season=True, notes=(*rest.notes, f"{path.name}: {moved_note(weeks)}"))
+    is_whole = is_seasonal(instance, replace(rest, flights=tuple(flights)))
+    return _completed(path, instance, listed, rest, one_week=not is_whole)
 
 
 def _completed(path: Path, instance: Instance, listed: list[Listed], rest: Schedule, *, one_week: bool) -> Schedule:

@@ -106,7 +106,7 @@ def _solve(deadline: Deadline, instance: Instance, scenario: Scenario, limits: S
     variant = scenario.applied(instance)
     params = Params(gap=limits.gap, workers=1, seed=limits.seed)
     result: Searched = (
-        plan_season(variant, params, deadline) if instance.season else plan_instance(Request(variant), params, deadline)
+        (plan_season if instance.season else plan_instance)(Request(variant), params, deadline)
     )
     return Output(summary=result.summary, _tables=result._tables)
 

@@ -12,7 +12,7 @@ from schedgen.domain.clock import DAY, Minute, at_local, to_local
 from schedgen.domain.errors import Conflict
 from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import Instance
-from schedgen.domain.lines import Line, base_of, checks_in_season, trips_of
+from schedgen.domain.lines import Line, base_of, checks_in_season, nights_on, trips_of
 from schedgen.domain.schedule import Schedule
 from schedgen.domain.season import Season
 from schedgen.rules.limits import check_conflict, standby_conflicts
@@ -96,9 +96,8 @@ def _stands(instance: Instance, season: Season, aircraft: Aircraft, line: Line) 
         nights: dict[str, list[Minute]] = {}
         for code, ready, leaves in _waits(instance, aircraft, line):
             if code != base and instance.airports[code].parking is not None:
-                zone = instance.airports[code].timezone
                 if code not in nights:
-                    nights[code] = [at_local(date, instance.settings.day_starts, zone) for date in dates]
+                    nights[code] = nights_on(instance, code, dates)
                 first, last = bisect_left(nights[code], ready), bisect_right(nights[code], leaves - 1)
                 yield from ((code, date) for date in dates[first:last])
 

@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from functools import partial
 from importlib.metadata import version
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 from schedgen.domain.errors import InputError
 from schedgen.solver.workers import POLL_SECONDS, Channel, Workers, usable_cores
@@ -71,6 +71,9 @@ class Cluster:
 
     def restart(self) -> None:
         """Dask needs no help."""
+
+
+PoolOpener: TypeAlias = Callable[[], Cluster | Workers]
 
 
 def open_pool(cluster: str | None, workers: int | None, stop: threading.Event, most: int) -> Cluster | Workers:

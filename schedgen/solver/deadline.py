@@ -33,6 +33,10 @@ class Deadline:
         """One that comes after that share of the time that is left."""
         return Deadline(min(time.monotonic() + share * self.seconds_left, self.end), self.stop)
 
+    def within(self, seconds: float) -> "Deadline":
+        """One that comes after at most that many seconds."""
+        return Deadline(min(time.monotonic() + seconds, self.end), self.stop)
+
     def check(self) -> None:
         """Raise OutOfTime if work must stop now."""
         if self.passed:

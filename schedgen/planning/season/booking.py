@@ -14,7 +14,7 @@ TIE = 1e-6
 """Nobody is left behind for nothing."""
 
 
-class Seating(NamedTuple):
+class CellSeating(NamedTuple):
     """The passengers of each segment who fly; the segments' cells, and the passenger costs in each."""
 
     loads: Ints
@@ -22,7 +22,7 @@ class Seating(NamedTuple):
     paid: Floats
 
 
-def seat(segments: DemandSegments, seats: Ints, chosen: Ints) -> Seating:
+def seat(segments: DemandSegments, seats: Ints, chosen: Ints) -> CellSeating:
     """For the chosen segments, which share no cell with others. A *pool* is a cell's seats of one passenger cost.
 
     maximise   sum of worth * load[segment] - sum of cost * seated[pool]
@@ -32,7 +32,7 @@ def seat(segments: DemandSegments, seats: Ints, chosen: Ints) -> Seating:
     pool_rows, pool_classes = np.nonzero(seats[cells])
     count, pools = len(chosen), len(pool_rows)
     if not pools:
-        return Seating(np.zeros(count, dtype=int), cells, np.zeros(len(cells)))
+        return CellSeating(np.zeros(count, dtype=int), cells, np.zeros(len(cells)))
     rows = np.append(segment_rows, pool_rows)
     columns = np.append(np.tile(np.arange(count), 2), count + np.arange(pools))
     signs = np.repeat([1, -1], [2 * count, pools])
@@ -48,4 +48,4 @@ def seat(segments: DemandSegments, seats: Ints, chosen: Ints) -> Seating:
     if not found.success:
         raise SolverError(f"the LP that seats a season's passengers failed: {found.message}")
     loads, seated = np.split(np.rint(found.x), [count])
-    return Seating(loads.astype(int), cells, np.bincount(pool_rows, seated * pool_costs, len(cells)).astype(float))
+    return CellSeating(loads.astype(int), cells, np.bincount(pool_rows, seated * pool_costs, len(cells)).astype(float))

@@ -102,13 +102,13 @@ def _markets(
 
     markets = []
     for (weekday, route), own in sorted(claims_of.items()):
-        for seats, height in _steps(first_seat[own], last_seat[own], margin[own], exact=exact):
+        for seats, height in curve_steps(first_seat[own], last_seat[own], margin[own], exact=exact):
             revenue = height + 2 * passenger_cost
             markets.append(Market(weekday, *segments.routes[route], seats, revenue if exact else round(revenue, 2)))
     return *markets, *segments.licences
 
 
-def _steps(first_seat: Ints, last_seat: Ints, margin: Floats, *, exact: bool) -> Iterator[tuple[int, float]]:
+def curve_steps(first_seat: Ints, last_seat: Ints, margin: Floats, *, exact: bool) -> Iterator[tuple[int, float]]:
     """The width and height of each step of the curve: height(seat) = the sum of the margins of the claims in it."""
     breaks = np.unique(np.append(first_seat, last_seat))
     starts, widths = breaks[:-1], np.diff(breaks)

@@ -59,7 +59,7 @@ class DemandSegments(StaySegments):
         self.licences = (
             ()
             if days.instance.settings.empty_legs
-            else tuple(Market(day, *route, 1, 0.0) for day, route in sorted(sold))
+            else tuple(Market(day, a, b, 1, 0.0) for day, (a, b) in sorted(sold))
         )
         """Without empty legs a route needs a market, and one of no worth lets it be flown on its weekday all season."""
         self._types = {tail: days.instance.types[own.type] for tail, own in days.instance.fleet.items()}

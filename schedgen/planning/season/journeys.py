@@ -66,7 +66,10 @@ class SeasonDemand(StaySegments):
         self._connect = np.array([instance.airports[code].connect for code in self.index], dtype=int)
         monday, stays = monday_of(season.first), season.stays
         self.stay_size = np.array([stay.market.passengers for stay in stays], dtype=int)
-        self.stay_week = np.array([(stay.out - monday).days // 7 for stay in stays], dtype=int)
+        days = [[(stay.out - monday).days, (stay.back - monday).days] for stay in stays]
+        self.stay_days = np.array(days, dtype=int).reshape(-1, 2).T
+        """A row for the way out, and one for the way back."""
+        self.stay_week = self.stay_days[0] // 7
         self.stay_row = np.array([stay.row if stay.market.is_flexible else NONE for stay in stays], dtype=int)
         """Its row of demand, if that has a choice of days."""
         self.stay_is_one_way = np.array([stay.market.one_way for stay in stays], dtype=bool)

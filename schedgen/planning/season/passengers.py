@@ -26,7 +26,7 @@ from facets.cover import Cover, Inequality
 from facets.store import FacetStore
 from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask, hashed, ranges
 from schedgen.planning.season.journeys import DatedFlights, SeasonDemand, Ways, scattered
-from schedgen.planning.season.program import Program
+from schedgen.planning.season.program import ArrayProgram
 from schedgen.planning.tuning.season import DATED
 from schedgen.solver.cache import cache_folder
 
@@ -53,7 +53,7 @@ class PassengerColumns:
     """The passengers of some stays, which must share nothing with any others."""
 
     def __init__(
-        self, program: Program, demand: SeasonDemand, flights: DatedFlights, ways: Ways, stays: Mask, *, timed: bool
+        self, program: ArrayProgram, demand: SeasonDemand, flights: DatedFlights, ways: Ways, stays: Mask, *, timed: bool
     ) -> None:
         """Unless `timed`, all flights of a cabin connect alike, so that they stay pooled."""
         self._program, self._demand, self._flights = program, demand, flights

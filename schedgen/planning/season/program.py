@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from pyscipopt import SCIP_PARAMSETTING
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from schedgen.planning.data.arrays import Floats, Ints, Mask
+from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.failures import SolverError
 from schedgen.solver.scip import LinearSum, Scip
@@ -41,7 +41,7 @@ class ProgramSolution(NamedTuple):
     finished: bool
 
 
-class Program:
+class ArrayProgram:
     """It maximises. Wherever arrays are given together, they are broadcast against each other."""
 
     def __init__(self) -> None:
@@ -50,6 +50,7 @@ class Program:
         self.width = self._height = 0
         self._columns = [np.zeros((4, 0))]
         self._rows = [np.zeros((2, 0))]
+        self._constants = [np.zeros((2, 0))]
         self._entries = [np.zeros((3, 0))]
 
     def columns(self, value: ArrayLike, upper: ArrayLike, lower: ArrayLike = 0, *, whole: bool = False) -> Ints:
@@ -68,10 +69,27 @@ class Program:
         """Entries in the same place add up."""
         self._entries.append(_stacked(rows, columns, weights))
 
+    def add_constants(self, rows: ArrayLike, amounts: ArrayLike) -> None:
+        """To the sums of those rows."""
+        self._constants.append(_stacked(rows, amounts))
+
+    def count(self, rows: Ints, columns: Ints, weights: ArrayLike = 1) -> None:
+        """Add entries, in which a column of NONE stands for the constant one."""
+        weights, varies = np.broadcast_to(weights, columns.shape), columns != NONE
+        self.add(rows[varies], columns[varies], weights[varies])
+        self.add_constants(rows[~varies], weights[~varies])
+
+    def holds_at_lower_bounds(self) -> bool:
+        """Whether those are a solution."""
+        own = self.arrays()
+        sums = own.matrix @ own.lower
+        return bool((own.lower <= own.upper).all() and (own.least <= sums).all() and (sums <= own.most).all())
+
     def arrays(self) -> ProgramArrays:
         """All that has been added."""
         value, lower, upper, whole = np.hstack(self._columns)
-        least, most = np.hstack(self._rows)
+        rows, amounts = np.hstack(self._constants)
+        least, most = np.hstack(self._rows) - np.bincount(rows.astype(int), amounts, self._height)
         rows, columns, weights = np.hstack(self._entries)
         matrix = csr_array((weights, (rows.astype(int), columns.astype(int))), shape=(self._height, self.width))
         matrix.eliminate_zeros()
@@ -98,6 +116,22 @@ class Program:
             best = model.getBestSol() if model.getNSols() else None
             values = None if best is None else np.array([best[variable] for variable in variables], dtype=float)
             return ProgramSolution(values, self.constant - model.getDualbound(), status in ("optimal", "gaplimit"))
+
+    def linear_bound(self, deadline: Deadline) -> float:
+        """The optimum of its LP, by HiGHS's interior-point method; infinite if that is not found in time."""
+        own = self.arrays()
+        is_equal = own.least == own.most
+        found = linprog(
+            -own.value,
+            A_ub=own.matrix[~is_equal],
+            b_ub=own.most[~is_equal],
+            A_eq=own.matrix[is_equal],
+            b_eq=own.most[is_equal],
+            bounds=np.column_stack((own.lower, own.upper)),
+            method="highs-ipm",
+            options={"time_limit": deadline.seconds_left},
+        )
+        return self.constant - found.fun if found.success else math.inf
 
     def rounded_optimum(self) -> Floats:
         """For a program whose LP is whole or nearly so: that LP's optimum, or else the best whole solution near it."""

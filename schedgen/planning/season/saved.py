@@ -1,6 +1,6 @@
 """The finished parts of a season's search, as plain values that a killed run can take up again."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -59,3 +59,13 @@ def saved_days(saved: Saved, days: Days, name: str) -> dict[int, Day]:
             )
             found[day] = days.flown(day, flights, short)
     return found
+
+
+def serialised_flights(flights: Iterable[Flight]) -> list[list[Any]]:
+    """Without their passengers."""
+    return [[f.number, f.day, f.tail, f.origin, f.destination, f.departure, f.arrival, f.is_ferry] for f in flights]
+
+
+def saved_flights(rows: Iterable[list[Any]]) -> list[Flight]:
+    """The reverse."""
+    return [Flight(*row[:-1], is_ferry=row[-1]) for row in rows]  # type: ignore[misc]

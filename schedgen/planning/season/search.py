@@ -20,6 +20,8 @@ from schedgen.planning.season.planner import Planner
 from schedgen.planning.season.saved import Saved, saved_days
 from schedgen.planning.timetable.numbers import with_new_numbers
 from schedgen.planning.tuning.season import CONSENSUS, SEASON, BoundPass
+from schedgen.planning.week.solve import _covers as daily_covers
+from schedgen.solver.cluster import PoolOpener
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.failures import SolverError
 from schedgen.solver.limits import SolveLimits
@@ -31,18 +33,20 @@ class SeasonSearch:
     """What the stages work on. `changed` is called whenever the plan or the bound may have changed."""
 
     subject = "season"
+    pool: Pool
+    """While it runs."""
 
     def __init__(
         self,
         instance: Instance,
         season: Season,
         limits: SolveLimits,
-        pool: Pool,
+        open_pool: PoolOpener,
         saved: Saved,
         changed: Callable[[], None],
     ) -> None:
         self.limits = limits
-        self.pool = pool
+        self._open_pool = open_pool
         self.saved = saved
         self._season = season
         self._changed = changed
@@ -63,9 +67,17 @@ class SeasonSearch:
     @property
     def settled(self) -> bool:
         """Whether the gap that was asked for is proved. A plan that misses a hard limit is allowed none."""
-        value, bound = self.standing
-        allowed = 0.0 if self.planner.plan.short else abs(bound) * self.limits.gap
-        return bound - value <= allowed + 2 * HALF_CENT
+        return is_within(self.standing, 0.0 if self.short else self.limits.gap)
+
+    @property
+    def short(self) -> int:
+        """The passengers and flights by which the best plan misses hard limits."""
+        return self.planner.plan.short
+
+    @property
+    def covers(self) -> str:
+        """Which seasons the bound holds for."""
+        return f"{daily_covers(self.days.instance)}, with direct passengers"
 
     @property
     def work(self) -> dict[str, int]:
@@ -78,7 +90,8 @@ class SeasonSearch:
         if self.bound.value == math.inf:
             run_stage(SEAT_BOUND, self, deadline)
         try:
-            run_stages(STAGES, self, deadline)
+            with self._open_pool() as self.pool:
+                run_stages(STAGES, self, deadline)
         except SolverError as error:
             self.failure = str(error)
 
@@ -99,6 +112,12 @@ class SeasonSearch:
         if self.has_free_bases:
             days = Days(based(days.instance, self.saved.get("bases") or {}), self._season)
         return Planner(days, self.segments, self.limits.seed, self.saved, self._changed)
+
+
+def is_within(standing: tuple[float, float], gap: float) -> bool:
+    """Whether a value is proved to be within that gap of its bound."""
+    value, bound = standing
+    return bound - value <= abs(bound) * gap + 2 * HALF_CENT
 
 
 def _needs_bases(search: SeasonSearch) -> bool:

@@ -15,7 +15,7 @@ from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask
 from schedgen.planning.data.money import in_units, money_unit
 from schedgen.planning.season.journeys import DatedFlights, SeasonDemand, Ways, scattered
 from schedgen.planning.season.passengers import PassengerColumns, linked_stays
-from schedgen.planning.season.program import Program
+from schedgen.planning.season.program import ArrayProgram
 
 
 class SeatedStays(NamedTuple):
@@ -88,7 +88,7 @@ def booked(instance: Instance, season: Season, flights: Sequence[Flight]) -> lis
 
 
 def _solved(demand: SeasonDemand, flights: DatedFlights, ways: Ways, stays: Mask) -> tuple[PassengerColumns, Floats]:
-    program = Program()
+    program = ArrayProgram()
     passengers = PassengerColumns(program, demand, flights, ways, stays, timed=True)
     passengers.add_seats(np.ones_like(flights.day), np.full_like(flights.day, NONE))
     return passengers, program.rounded_optimum()

@@ -112,7 +112,14 @@ def _records(search: TimedSearch) -> list[tuple[tuple[int, ...], Statistics]]:
 
 
 def _covers(request: Request) -> str | None:
-    """Each way in which the timed model is narrower than the rules."""
+    limits = model_limits(request)
+    if request.instance.via:
+        limits.append("passengers fly direct")
+    return f"among plans in which {'; '.join(limits)}" if limits else None
+
+
+def model_limits(request: Request) -> list[str]:
+    """Each way in which timed flights are narrower than the rules."""
     instance, start, limits = request.instance, request.start, []
     daily = {instance.flies_daily(aircraft) for aircraft in instance.fleet.values()}
     if start and not start.new_flights:
@@ -135,9 +142,7 @@ def _covers(request: Request) -> str | None:
         limits.append("checks are done at the base")
     if instance.standby:
         limits.append("an aircraft of that base, or of none, stands by for a whole period, as a part of its day")
-    if instance.via:
-        limits.append("passengers fly direct")
-    return f"among plans in which {'; '.join(limits)}" if limits else None
+    return limits
 
 
 def _is_bounded_by_days(instance: Instance) -> bool:

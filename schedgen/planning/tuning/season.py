@@ -96,6 +96,66 @@ class DatedTuning:
     cover_loads: int = 3
     cover_mixes: int = 40
     """A cabin gets the facets for that many of its dearest loads and for all, from at most so many mixes of types."""
+    most_leg_days: int = 400_000
+    """Legs times types times dates. With more, ferries fly only legs that something asks for."""
+    most_slots: int = 2000
+    """With more in the season, the bound counts them by banks."""
+    series_tie: float = 1e-4
+    """What a model takes a new series to cost beyond its price, as a part of a usual flight's cost."""
+
+    lookahead: int = 2 * 1440
+    """Minutes beyond a week that are mended with it."""
+    mending_strings: int = 2000
+    """With no more runs times groups in a week, any group may take any run."""
+    mending_nodes: int = 50
+
+    small_options: int = 6000
+    small_strings: int = 6000
+    small_nodes: int = 2000
+    """A season with so few options is searched as a whole, with up to that many strings of each kind of aircraft."""
+    guide_starts: int = 1500
+    """About how many times to start are tried for the flights of such a season's relaxation."""
+    bound_share: float = 1.6
+    """The LP gains nothing if it is cut off, so it may take more than its turn."""
+    guide_share: float = 0.5
+
+    daily_share: float = 0.55
+    """Of the time, for a season that can also be planned as daily round trips."""
+    week_runs: tuple[tuple[float, float], ...] = ((8, 0.3), (40, 0.3), (160, 0.3))
+    stretch_run: tuple[float, float] = (30, 0.25)
+    """The most seconds for a week's search, and the share of the time for all that run together."""
+    week_gap: float = 0.1
+    least_week_gap: float = 0.0005
+    """A week is searched to that part of the season's gap, but no closer than this."""
+    splice_share: float = 0.3
+    curve_steps: int = 3
+    """A route's mean demand with more steps than this is smoothed."""
+    shortest_stretch: int = 2
+    unlike: float = 0.04
+    """Weeks are planned apart if their demand, fleet, slots or starting flights differ by that part."""
+
+    job_seconds: float = 15.0
+    """Neighbourhoods hand back their plan that often."""
+    patience: int = 12
+    flights_per_try: int = 15
+    """So many neighbourhoods in a row may fail, and one more for that many flights of the plan."""
+    neighbourhood_flights: int = 60
+    neighbourhood_strings: int = 900
+    neighbourhood_nodes: int = 20
+    neighbourhood_weeks: tuple[int, ...] = (1, 1, 2, 2, 3, 4)
+    fewest_hours: int = 10
+    inventive_share: float = 0.6
+    copying_factor: int = 5
+    """That part of the neighbourhoods gets new strings. The others only copy, and are so many times larger."""
+    copy_groups: int = 3
+    new_legs: int = 6
+    """Routes and ferries that a neighbourhood may add."""
+    grid_steps: tuple[int, ...] = (30, 60, 120, 240)
+    time_noise: float = 0.05
+    worthwhile: float = 1e-3
+    """Parts of a usual flight's cost: what chance adds to a string's score for its time, and the least gain sought."""
+    need: float = 60.0
+    """How much likelier a day is drawn for each part by which more of its seats and demand are wasted than usual."""
 
 
 DATED = DatedTuning()
