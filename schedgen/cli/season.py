@@ -29,7 +29,9 @@ from schedgen.cli.common import (
 @click.option("--no-new-flights", "new_flights", flag_value=False, default=True, help="Fly only its flights.")
 @cluster_option
 @json_option
-def season(instance_path: Path, out: Path, start_path: Path | None, time_limit: float, as_json: bool, **choices: Any) -> None:
+def season(
+    instance_path: Path, out: Path, start_path: Path | None, time_limit: float, as_json: bool, **choices: Any
+) -> None:
     """Plan a season of dated weeks. After Ctrl-C or a kill, the same command goes on from where it was.
 
     \b
@@ -46,6 +48,8 @@ def season(instance_path: Path, out: Path, start_path: Path | None, time_limit: 
     check_output(out, SEASON_FILES)
     instance = schedgen.read_instance(instance_path)
     warn(instance.notes)
+    if instance.season and any(stay.market.is_flexible for stay in instance.season.stays):
+        check_output(out, ("shifts.csv",))
     choices["start"] = start_path and read_for_season(start_path, instance)
     with limits_reported(as_json=as_json), live_progress("planning a week to repeat") as progress:
         job = schedgen.solve_season

@@ -1,6 +1,6 @@
 """Set schedules side by side under one cost model."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from schedgen.domain.calendar import is_seasonal
@@ -30,6 +30,7 @@ RETIMING_COLUMNS = (
     "minutes",
 )
 UNVALUED_COLUMNS = ("day", "flight", "origin", "destination", "departure", "reason", "cost", "place")
+WEEK_FIGURES = ("flights", "passengers", "spilled", "block_hours", "load_factor", "new_series")
 MOST_SUMMARISED = 10
 
 
@@ -62,6 +63,8 @@ def compare(instance: Instance, schedules: Mapping[str, Schedule]) -> Comparison
         "unvalued_flights": PlanTable(("schedule", *UNVALUED_COLUMNS), unvalued),
         "violations": PlanTable(("schedule", *VIOLATION_COLUMNS), broken),
     }
+    if "weeks" in figures[0]:
+        tables["weeks"] = _weeks_table(figures)
     records = {name: table.records() for name, table in tables.items()}
     for own in figures[1:]:
         changed = changes[own["name"]]
@@ -85,6 +88,18 @@ def compare(instance: Instance, schedules: Mapping[str, Schedule]) -> Comparison
     marked = {name: {entry.flight for entry in own._side.unvalued} for name, own in evaluations.items()}
     pages = {"report.html": lambda: comparison_page(parts, marked, summary, records)}
     return Comparison(evaluations=evaluations, summary=summary, _tables=tables, _documents=pages)
+
+
+def _weeks_table(figures: Sequence[Mapping[str, Any]]) -> PlanTable:
+    """For seasons: each calendar week of each other schedule, beside the same week of the first."""
+    rows: list[tuple[object, ...]] = []
+    for own in figures[1:]:
+        for before, after in zip(figures[0]["weeks"], own["weeks"], strict=True):
+            profits = before["profit"], after["profit"], round(after["profit"] - before["profit"], 2)
+            pairs = (week[key] for key in WEEK_FIGURES for week in (before, after))
+            rows.append((own["name"], after["week_of"], *profits, *pairs))
+    names = (name for key in WEEK_FIGURES for name in (f"{key}_before", key))
+    return PlanTable(("schedule", "week_of", *PROFIT_COLUMNS[:3], *names), rows)
 
 
 def _figures(name: str, evaluation: Evaluation, set_aside: Collection[int]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ from schedgen.formats.output.parts import SavedParts
 from schedgen.formats.ssim.writing import ssim_bytes, ssim_warnings
 from schedgen.jobs.result import SeasonResult, Status
 from schedgen.jobs.season_summary import Valued, season_profits, value_season
-from schedgen.jobs.solve import _check_terms as check_terms
+from schedgen.jobs.solve import check_terms
 from schedgen.planning.data.money import money_unit, request_in_units
 from schedgen.planning.data.request import Request
 from schedgen.planning.season.search import SeasonSearch, is_within
@@ -75,7 +75,9 @@ def solve_season(  # noqa: PLR0913
     check_terms(terms, has_schedule=start is not None)
     request = Request(instance)
     if start is not None:
-        request = Request(instance, dataclasses.replace(terms, schedule=in_season(instance, season_of(instance), start)))
+        request = Request(
+            instance, dataclasses.replace(terms, schedule=in_season(instance, season_of(instance), start))
+        )
     with stop_on_interrupt(deadline.stop):
         return plan_season(request, limits, deadline, cluster=cluster, save_in=save_in, progress=progress)
 

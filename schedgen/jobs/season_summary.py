@@ -6,21 +6,21 @@ from dataclasses import replace
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from schedgen.domain.calendar import by_date
 from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
-from schedgen.domain.calendar import by_date
-from schedgen.domain.steering import Start
-from schedgen.rules.changes import changes_from, charged_changes
-from schedgen.rules.stays import shifted_stays, travelled
 from schedgen.domain.season import Season, monday_of
+from schedgen.domain.steering import Start
 from schedgen.formats.output.plan import PlanTable
 from schedgen.formats.output.season_plan import season_tables
+from schedgen.rules.changes import changes_from, charged_changes
 from schedgen.rules.crew_needs import crew_figures
 from schedgen.rules.operating_costs import operating_costs
 from schedgen.rules.operations import fleet_usage, night_figures, turn_figures, usage_figures
 from schedgen.rules.profit import Accounts, leg_cost
 from schedgen.rules.season import Dated, dated_parts, new_series, season_accounts, weeks_of
 from schedgen.rules.slots import missing_slots
+from schedgen.rules.stays import shifted_stays, travelled
 
 _MONEY = ("revenue", "leg_costs", "rent", "positioning", "passenger_costs")
 _CHANGES = ("changes", "change_costs", "retimed", "retimed_minutes", "retime_costs")
@@ -126,7 +126,13 @@ def _changes(instance: Instance, start: Start, parts: list[Dated]) -> dict[dt.da
         own = replace(start, schedule=Schedule(tuple(before[monday])))
         count, moves = charged_changes(instance, own, week).total(), changes_from(own, week)
         minutes = moves.minutes_moved
-        figures = count, round(start.price * count, 2), len(moves.retimed), minutes, round(start.retime_cost * minutes, 2)
+        figures = (
+            count,
+            round(start.price * count, 2),
+            len(moves.retimed),
+            minutes,
+            round(start.retime_cost * minutes, 2),
+        )
         found[monday] = dict(zip(_CHANGES, figures, strict=True))
     return found
 

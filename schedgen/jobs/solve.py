@@ -73,13 +73,14 @@ def solve(  # noqa: PLR0913
     if worth is not None and not 0 <= worth < params.time_limit:
         raise InputError("worth: give seconds from 0 to less than the time limit, which includes them")
     terms = Start(start or Schedule(), change_cost, retime, retime_cost, new_flights)
-    _check_terms(terms, has_schedule=start is not None)
+    check_terms(terms, has_schedule=start is not None)
     in_week = replace(terms.schedule, flights=tuple(in_planning_week(instance, terms.schedule.flights)[0].values()))
     request = Request(instance, None if start is None else replace(terms, schedule=in_week))
     return plan_instance(request, params, Deadline(params.end()), stress, progress, nearest=nearest, worth=worth)
 
 
-def _check_terms(start: Start, *, has_schedule: bool) -> None:
+def check_terms(start: Start, *, has_schedule: bool) -> None:
+    """Raise InputError unless the terms for changing a starting schedule make sense."""
     problems = []
     for name, amount in ("change cost", start.price), ("retime cost", start.retime_cost):
         if not (math.isfinite(amount) and amount >= 0) or (amount and not has_schedule):

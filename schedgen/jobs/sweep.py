@@ -105,9 +105,7 @@ def _solve(deadline: Deadline, instance: Instance, scenario: Scenario, limits: S
     """Only the summary and the tables travel back."""
     variant = scenario.applied(instance)
     params = Params(gap=limits.gap, workers=1, seed=limits.seed)
-    result: Searched = (
-        (plan_season if instance.season else plan_instance)(Request(variant), params, deadline)
-    )
+    result: Searched = (plan_season if instance.season else plan_instance)(Request(variant), params, deadline)
     return Output(summary=result.summary, _tables=result._tables)
 
 

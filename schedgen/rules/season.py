@@ -21,6 +21,7 @@ from schedgen.domain.season import Season, Stay, monday_of
 from schedgen.rules.charter import base_violations, missing_aircraft, rotation_violations
 from schedgen.rules.dated_lines import dated_parking_violations, ground_conflicts, trip_violations
 from schedgen.rules.flying import flying_violations
+from schedgen.rules.frequencies import frequency_conflicts, frequency_violations
 from schedgen.rules.limits import (
     airport_violations,
     forbidden_flights,
@@ -119,6 +120,8 @@ def season_violations(instance: Instance, season: Season, schedule: Schedule, pa
         broken += [replace(violation, date=date) for violation in found if violation.rule != "closure"]
     for monday, week in weeks_of(parts).items():
         broken += (replace(violation, date=monday) for violation in night_violations(instance, week))
+        if _is_whole(season, monday):
+            broken += (replace(violation, date=monday) for violation in frequency_violations(instance, week))
     lines = schedule.lines()
     broken += trip_violations(instance, season, lines)
     broken += dated_parking_violations(instance, season, lines, {own.tail: own for own in schedule.missing})
@@ -131,7 +134,7 @@ def season_violations(instance: Instance, season: Season, schedule: Schedule, pa
 
 
 def season_conflicts(instance: Instance, season: Season, schedule: Schedule, parts: list[Dated]) -> Iterator[Conflict]:
-    """Each limit on spill, pin, planned check and standby that is missed. Its text starts with its date."""
+    """Each limit on spill, pin, least frequency, planned check and standby that is missed, with its date."""
     for _, date, conflict in _conflicts(instance, season, schedule, parts):
         subject, short, text = conflict
         yield Conflict(f"{date} {subject}", short, f"{date} {text}") if date else conflict
@@ -145,7 +148,15 @@ def _conflicts(
         yield "spill", None, conflict
     for date, day, own in parts:
         yield from (("pinned", date, conflict) for conflict in missed_pins(day, own))
+    for monday, week in weeks_of(parts).items():
+        if _is_whole(season, monday):
+            yield from (("least_frequency", monday, conflict) for conflict in frequency_conflicts(instance, week))
     yield from ground_conflicts(_with_one_market_a_route(instance, season), season, schedule)
+
+
+def _is_whole(season: Season, monday: dt.date) -> bool:
+    """A route's frequency is not asked of a week that the season's start or end cuts short."""
+    return monday in season and monday + dt.timedelta(6) in season
 
 
 def _weekly_market(stay: Stay) -> Market:

@@ -21,6 +21,14 @@ def season_text(summary: Mapping[str, Any]) -> str:
     if summary["penalties"] or summary["series_costs"]:
         charges = (money(summary, summary[key]) for key in ("penalties", "series_costs"))
         lines.append("Charged beside it: {} for contracted passengers left behind, {} for new series".format(*charges))
+    if summary["operating_costs"]:
+        lines.append(
+            f"Charged for night flying, knock-on, crews and slots: {money(summary, summary['operating_costs'])}"
+        )
+    if "start_profit" in summary:
+        lines.append(start_text(summary))
+    if summary["shifted"]:
+        lines.append(f"{summary['shifted']:,} passengers travel on another weekday; shifts.csv lists them")
     resumed = ", resumed from an earlier run" * summary["resumed"]
     gap = f"gap {gap_text(summary['gap'])}, " * bool(summary["gap"])
     return "\n".join([*lines, f"{proof(summary)} ({gap}{summary['seconds']:.0f} s{resumed})", "", columns(rows), ""])
@@ -31,3 +39,14 @@ def gain_text(summary: Mapping[str, Any]) -> str:
     share = f" ({summary['gain'] / summary['repeated_profit']:+.1%})" if summary["repeated_profit"] > 0 else ""
     more = "more" if summary["gain"] >= 0 else "less"
     return f"That is {money(summary, abs(summary['gain']))} {more} than repeating one week{share}"
+
+
+def start_text(summary: Mapping[str, Any]) -> str:
+    """Against the starting schedule."""
+    gain = summary["profit"] - summary["start_profit"]
+    amount = f"{money(summary, abs(gain))} {'more' if gain >= 0 else 'less'}"
+    changes = f"{summary['changes']:,} flights added or dropped and {summary['retimed']:,} retimed"
+    charge = summary["change_costs"] + summary["retime_costs"]
+    return f"It earns {amount} than the starting schedule, with {changes}" + (
+        f", for which {money(summary, charge)} is charged" if charge else ""
+    )

@@ -19,7 +19,7 @@ from schedgen.domain.clock import DAY
 from schedgen.domain.demand import Market
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.steering import Start
-from schedgen.planning.data.arrays import NONE, Floats, Ints
+from schedgen.planning.data.arrays import NONE, Floats, Ints, queued
 from schedgen.planning.data.demand import routes_of
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
@@ -32,7 +32,7 @@ from schedgen.planning.model.solution import PlannedRotation, find_plan, planned
 from schedgen.planning.search.branch_and_cut import search_core
 from schedgen.planning.season.curves import Claims, exact_markets, widest_markets
 from schedgen.planning.season.days import Days
-from schedgen.planning.season.demand import DemandSegments, queued
+from schedgen.planning.season.demand import DemandSegments
 from schedgen.planning.season.direct import DirectProblem, direct_problem
 from schedgen.planning.timetable.build import timed_flights
 from schedgen.planning.tuning.season import CONSENSUS

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from schedgen.domain.demand import Market
-from schedgen.planning.data.arrays import Floats, Ints, Mask
+from schedgen.planning.data.arrays import Floats, Ints, Mask, queued
 from schedgen.planning.season.days import Days
-from schedgen.planning.season.demand import DemandSegments, queued
+from schedgen.planning.season.demand import DemandSegments
 from schedgen.planning.tuning.season import SEASON
 
 

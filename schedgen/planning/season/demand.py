@@ -100,14 +100,3 @@ class DemandSegments(StaySegments):
                 kind = self._types[flight.tail]
                 seats[cell, costs.index(kind.cost_per_passenger)] += kind.seats
         return seats
-
-
-def queued(cells: Ints, sizes: Ints, worths: Floats) -> Ints:
-    """For each entry, how many passengers of its cell board before it, dearest first."""
-    order = np.lexsort((-worths, cells))
-    before = np.cumsum(sizes[order]) - sizes[order]  # in this cell and in all lower ones
-    is_first = np.diff(cells[order], prepend=-1) != 0
-    in_lower_cells = np.maximum.accumulate(np.where(is_first, before, 0))
-    ahead = np.empty_like(before)
-    ahead[order] = before - in_lower_cells
-    return ahead

@@ -19,7 +19,7 @@ from schedgen.domain.instance import Instance
 from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.steering import Start
 from schedgen.planning.constraints.registry import constraints_of
-from schedgen.planning.data.arrays import Ints
+from schedgen.planning.data.arrays import Ints, queued
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
 from schedgen.planning.model.solution import rotations_in
@@ -27,7 +27,7 @@ from schedgen.planning.search.stages import ANNEAL, PROVE, DayStage, advance, ha
 from schedgen.planning.search.state import Setup, initial_state
 from schedgen.planning.season.curves import claims_on, mean_markets
 from schedgen.planning.season.days import Day, Days
-from schedgen.planning.season.demand import DemandSegments, queued
+from schedgen.planning.season.demand import DemandSegments
 from schedgen.planning.season.direct import direct_subproblem
 from schedgen.planning.season.plan import SeasonPlan
 from schedgen.planning.timetable.build import timed_flights

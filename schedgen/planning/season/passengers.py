@@ -53,7 +53,14 @@ class PassengerColumns:
     """The passengers of some stays, which must share nothing with any others."""
 
     def __init__(
-        self, program: ArrayProgram, demand: SeasonDemand, flights: DatedFlights, ways: Ways, stays: Mask, *, timed: bool
+        self,
+        program: ArrayProgram,
+        demand: SeasonDemand,
+        flights: DatedFlights,
+        ways: Ways,
+        stays: Mask,
+        *,
+        timed: bool,
     ) -> None:
         """Unless `timed`, all flights of a cabin connect alike, so that they stay pooled."""
         self._program, self._demand, self._flights = program, demand, flights

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 from pyscipopt import SCIP_PARAMSETTING
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
@@ -116,22 +116,6 @@ class ArrayProgram:
             best = model.getBestSol() if model.getNSols() else None
             values = None if best is None else np.array([best[variable] for variable in variables], dtype=float)
             return ProgramSolution(values, self.constant - model.getDualbound(), status in ("optimal", "gaplimit"))
-
-    def linear_bound(self, deadline: Deadline) -> float:
-        """The optimum of its LP, by HiGHS's interior-point method; infinite if that is not found in time."""
-        own = self.arrays()
-        is_equal = own.least == own.most
-        found = linprog(
-            -own.value,
-            A_ub=own.matrix[~is_equal],
-            b_ub=own.most[~is_equal],
-            A_eq=own.matrix[is_equal],
-            b_eq=own.most[is_equal],
-            bounds=np.column_stack((own.lower, own.upper)),
-            method="highs-ipm",
-            options={"time_limit": deadline.seconds_left},
-        )
-        return self.constant - found.fun if found.success else math.inf
 
     def rounded_optimum(self) -> Floats:
         """For a program whose LP is whole or nearly so: that LP's optimum, or else the best whole solution near it."""

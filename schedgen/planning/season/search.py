@@ -20,7 +20,7 @@ from schedgen.planning.season.planner import Planner
 from schedgen.planning.season.saved import Saved, saved_days
 from schedgen.planning.timetable.numbers import with_new_numbers
 from schedgen.planning.tuning.season import CONSENSUS, SEASON, BoundPass
-from schedgen.planning.week.solve import _covers as daily_covers
+from schedgen.planning.week.solve import daily_covers
 from schedgen.solver.cluster import PoolOpener
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.failures import SolverError

@@ -166,6 +166,7 @@ def _daily_week(setup: Setup, deadline: Deadline) -> Week | None:
         fleet=fleet,
         markets=tuple(markets),
         via=frozenset(),
+        frequencies=() if instance.is_timed else instance.frequencies,
         steering=tuple(steer for steer in instance.steering if steer.rule == "forbid"),
     )
     setup = setup._replace(request=Request(daily), params=replace(setup.params, gap=TIMED.daily_gap))

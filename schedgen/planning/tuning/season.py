@@ -115,8 +115,10 @@ class DatedTuning:
     """A season with so few options is searched as a whole, with up to that many strings of each kind of aircraft."""
     guide_starts: int = 1500
     """About how many times to start are tried for the flights of such a season's relaxation."""
-    bound_share: float = 1.6
-    """The LP gains nothing if it is cut off, so it may take more than its turn."""
+    bound_strings: int = 400_000
+    """The most for the LP that keeps each base's aircraft apart."""
+    bound_share: float = 1.8
+    """The LP gains little if it is cut off, so it may take more than its turn."""
     guide_share: float = 0.5
 
     daily_share: float = 0.55

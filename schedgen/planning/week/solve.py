@@ -89,12 +89,12 @@ def plan_week(
         day_bounds={state.subproblem.days[0]: state.best.bound for state in states if has_day_bounds},
         records=records + [((), record) for record in search.records],
         timed_out=deadline.passed,
-        covers=_covers(request.instance),
+        covers=daily_covers(request.instance),
         bound_on_board=progress.bound_on_board,
     )
 
 
-def _covers(instance: Instance) -> str:
+def daily_covers(instance: Instance) -> str:
     """The pattern of rotations, and the setting that ends the day if any aircraft may have a base that never closes."""
     settings = instance.settings
     rotations = "symmetric daily rotations" if settings.symmetric else "daily rotations"

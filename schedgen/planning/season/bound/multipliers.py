@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from schedgen.planning.data.arrays import NONE, Floats, Ints, ranges
+from schedgen.planning.data.arrays import NONE, Floats, Ints, queued, ranges
 from schedgen.planning.data.request import Request
 from schedgen.planning.lagrangian.fleet_choice import FleetSubproblem
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
@@ -19,7 +19,7 @@ from schedgen.planning.lagrangian.subproblems import fleet_subproblem
 from schedgen.planning.model.problem import Problem
 from schedgen.planning.season.curves import modest_worth, widest_markets
 from schedgen.planning.season.days import Days, untied
-from schedgen.planning.season.demand import DemandSegments, queued
+from schedgen.planning.season.demand import DemandSegments
 from schedgen.planning.season.direct import direct_problem
 from schedgen.planning.tuning.season import SPLIT
 from schedgen.solver.deadline import Deadline, OutOfTime

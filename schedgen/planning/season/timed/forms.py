@@ -18,7 +18,8 @@ from schedgen.planning.timed.solve import model_limits
 
 def fits_untimed_days(request: Request, season: Season) -> bool:
     """Whether it asks for nothing but direct round trips, in symmetric daily rotations from one base each."""
-    is_plain = request.start is None and request.instance.settings.max_total_spill is None
+    instance = request.instance
+    is_plain = request.start is None and instance.settings.max_total_spill is None and not instance.frequencies
     return is_plain and is_bounded_by_days(request, season) and not needs_timed_flights(_weekly(request, season))
 
 
@@ -39,7 +40,7 @@ def daily_form(request: Request, season: Season) -> tuple[Instance, Season] | No
     settings = replace(instance.settings, **prices, spacing=0, max_total_spill=None)  # type: ignore[arg-type]
     airports = {code: replace(airport, night_movements=None) for code, airport in instance.airports.items()}
     stays = tuple(stay._replace(market=stay.market.on_own_day()) for stay in season.stays)
-    plain = replace(instance, settings=settings, airports=airports, slots={}, standby=())
+    plain = replace(instance, settings=settings, airports=airports, slots={}, standby=(), frequencies=())
     return plain, replace(season, stays=stays)
 
 

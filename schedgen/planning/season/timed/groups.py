@@ -1,4 +1,4 @@
-"""A season's groups of aircraft. Each flows through one network from the first date to the last, and nothing repeats."""
+"""A season's groups of aircraft. Each flows through one network from the first date to the last."""
 
 import math
 from collections import defaultdict
@@ -50,9 +50,11 @@ def season_groups(instance: Instance, season: Season) -> list[TimedGroup]:
     return groups
 
 
-def freed(groups: Sequence[TimedGroup], kind: FleetKind, number: int) -> TimedGroup:
-    """For a relaxation: all aircraft of a kind as one group with no base, no checks and no limit on its hours."""
-    own = [group for group in groups if group.kind == kind]
-    tails = tuple(dict.fromkeys(tail for group in own for tail in group.tails))
-    terms, longest = Aircraft("", kind.type, baseless=True), max(group.longest_away for group in own)
-    return replace(own[0], terms=terms, tails=tails, bases=(), checks=(), longest_away=longest, pool=number)
+def freed(groups: Sequence[TimedGroup], number: int, base: str | None) -> TimedGroup:
+    """For a relaxation: some groups of one kind as one, which has no checks and whose strings are not whole trips.
+
+    Its terms name the base that they all have, if its trips are to be relaxed as in away.py.
+    """
+    tails = tuple(dict.fromkeys(tail for group in groups for tail in group.tails))
+    terms, longest = Aircraft("", groups[0].kind.type, base, baseless=True), max(own.longest_away for own in groups)
+    return replace(groups[0], terms=terms, tails=tails, bases=(), checks=(), longest_away=longest, pool=number)

@@ -74,9 +74,9 @@ def add_hours(program: ArrayProgram, problem: SeasonProblem, strings: Strings, c
         # A week as short as a day may be passed over by flights of the week beside it.
         late[-1], early[0] = max(late[-2:]), max(early[:2])
         spillover = program.columns(0, len(tails) * late / DAY, -len(tails) * early / DAY)
-        is_there, near = np.isfinite([problem.rents[tail] for tail in tails]), MARGIN // DAY
+        is_there, near = problem.availability(number), MARGIN // DAY
         aircraft = [is_there[:, max(7 * w - near, 0) : 7 * w + 7 + near].any(axis=1).sum() for w in range(weeks)]
-        rows = program.rows(aircraft * np.diff(turns) / DAY)
+        rows = program.rows(np.array(aircraft) * np.diff(turns) / DAY)
         program.add(rows[week], columns[row], options.busy[option] / DAY)
         program.add(rows, spillover[1:], -1)
         program.add(rows, spillover[:-1])

@@ -1,6 +1,5 @@
 """The jobs of a timed season. Each takes all that it needs to its worker, where the problem is posed once."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,10 +15,9 @@ from schedgen.planning.season.timed.mending import mended
 from schedgen.planning.season.timed.neighbourhoods import DatedSearch
 from schedgen.planning.season.timed.plan import DatedPlan, PlannedSeason, evaluate
 from schedgen.planning.season.timed.problem import SeasonProblem, posed
-from schedgen.planning.season.timed.relaxation import SeasonRound, is_small, refine, relaxed_model
+from schedgen.planning.season.timed.relaxation import SeasonRound, is_small, refine, relax
 from schedgen.planning.season.timed.runs import RunFinder
 from schedgen.planning.season.timed.stretches import PlannedWeek
-from schedgen.planning.timed.model.points import TimePoints
 from schedgen.planning.timed.model.strings import joined
 from schedgen.solver.deadline import Deadline
 
@@ -87,14 +85,13 @@ def follow(deadline: Deadline, question: SeasonQuestion, best: PlannedSeason, gu
 
 
 def bound(deadline: Deadline, question: SeasonQuestion, before: SeasonRound) -> SeasonRound:
-    """One round of the relaxation. A large season has only one: its LP."""
+    """One round of the relaxation."""
     problem = posed(question.pickled, relaxed=True)
     if not len(problem.options):
         return SeasonRound(exhausted=True)
     if is_small(problem):
         return refine(problem, before, deadline, question.seed)
-    model = relaxed_model(problem, TimePoints(), 0)[2]
-    return SeasonRound(model.program.linear_bound(deadline), exhausted=True)
+    return relax(problem, before, deadline)
 
 
 @lru_cache(maxsize=1)

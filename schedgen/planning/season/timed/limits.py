@@ -29,7 +29,7 @@ class StringRows(NamedTuple):
         return excess
 
     def add_to(self, program: ArrayProgram, columns: Ints) -> None:
-        """The first strings have those columns, and the others are flown once each. Rows of those alone are constant."""
+        """The first strings have those columns, and the others are flown once each."""
         free = csr_array(self.matrix[:, : len(columns)])
         free.eliminate_zeros()
         room, is_priced = self.most - self.matrix[:, len(columns) :].sum(axis=1), np.isfinite(self.price)

@@ -88,7 +88,11 @@ def inherited_minutes(problem: SeasonProblem, strings: Strings, tails: Ints) -> 
     options, delays = problem.options, problem.instance.settings.delays
     row, step = np.nonzero(strings.flown & (options.check_of[strings.option] == NONE))
     order = np.lexsort((strings.departure[row, step], tails[row]))
-    tail, departure, busy = tails[row][order], strings.departure[row, step][order], options.busy[strings.option[row, step]][order]
+    tail, departure, busy = (
+        tails[row][order],
+        strings.departure[row, step][order],
+        options.busy[strings.option[row, step]][order],
+    )
     buffers = departure[1:] - departure[:-1] - busy[:-1]
     breaks = np.flatnonzero((tail[1:] != tail[:-1]) | (buffers >= ABSORBS_ALL * delays.minutes)).tolist()
     spans = zip([-1, *breaks], [*breaks, len(buffers)], strict=True)
@@ -102,7 +106,10 @@ def _inherited(delays: Delays, buffers: tuple[int, ...]) -> float:
 
 def flights_of(problem: SeasonProblem, strings: Strings, tails: Ints) -> Iterator[Flight]:
     """Only those of the starting schedule have numbers."""
-    names, starting = list(problem.instance.fleet), problem.request.start.schedule.flights if problem.request.start else ()
+    names, starting = (
+        list(problem.instance.fleet),
+        problem.request.start.schedule.flights if problem.request.start else (),
+    )
     row, step = np.nonzero(strings.flown)
     fields = tails[row], strings.option[row, step], strings.departure[row, step]
     for tail, number, departure in np.column_stack(fields).tolist():

@@ -111,7 +111,9 @@ def _choices(
     is_small = len(runs) * len(problem.groups) <= DATED.mending_strings
     for run, own in zip(runs, rows, strict=True):
         is_open = is_small or own is None or own.group in troubled
-        groups = (number for number in finder.groups(run) if is_open or number in troubled or (own and own.group == number))
+        groups = (
+            number for number in finder.groups(run) if is_open or number in troubled or (own and own.group == number)
+        )
         found = [row for number in groups if (row := finder.row(run, number))]
         choices.append([*found, *(longer for row in found for longer in finder.with_standby(row))])
     return [own for own in choices if own]
@@ -120,7 +122,7 @@ def _choices(
 def _most_of(
     problem: SeasonProblem, choices: Sequence[Sequence[Row]], fixed: Strings, deadline: Deadline, seed: int
 ) -> Strings:
-    """Each flight is worth its usual cost, and more if it is likely to earn more. Its own cost decides between groups."""
+    """Each flight is worth as much as a usual one costs, and up to twice that if it is likely to earn well."""
     free = stacked([row for own in choices for row in own])
     if not free.size or deadline.passed:
         return joined([])
@@ -131,7 +133,9 @@ def _most_of(
     model = DatedModel(problem, free, fixed, values)
     model.add_fleet()
     choice = np.repeat(np.arange(len(choices)), [len(own) for own in choices])
-    sizes = Counter({n: problem.groups[own[0].group].size for n, own in enumerate(choices) if _is_duty(problem, own[0])})
+    sizes = Counter(
+        {n: problem.groups[own[0].group].size for n, own in enumerate(choices) if _is_duty(problem, own[0])}
+    )
     model.program.add(model.program.rows([sizes[n] or 1 for n in range(len(choices))])[choice], model.columns)
     found = model.program.branch_and_cut(deadline, seed, nodes=DATED.mending_nodes, gap=problem.usual_cost / 2)
     return joined([]) if found.values is None else model.flown(found.values)

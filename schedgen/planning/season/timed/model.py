@@ -12,15 +12,19 @@ A whole-number column counts the aircraft on each string, and another the flight
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats, Ints, hashed
+from schedgen.planning.season.bound.linear import linear_bound
 from schedgen.planning.season.journeys import DatedFlights
 from schedgen.planning.season.passengers import PassengerColumns, linked_stays
 from schedgen.planning.season.program import ArrayProgram
+from schedgen.planning.season.timed.away import add_time_away
+from schedgen.planning.season.timed.groups import MARGIN
 from schedgen.planning.season.timed.hire import add_hire, add_hours
 from schedgen.planning.season.timed.limits import string_rows
 from schedgen.planning.season.timed.network import DatedNetwork
 from schedgen.planning.season.timed.problem import SeasonProblem
 from schedgen.planning.timed.model.strings import Strings, joined
 from schedgen.planning.tuning.season import DATED
+from schedgen.solver.deadline import Deadline
 
 
 class DatedModel:
@@ -51,6 +55,7 @@ class DatedModel:
         price = problem.instance.settings.series_cost
         if relaxed:
             add_hours(program, problem, strings, self._column)
+            add_time_away(program, problem, strings, self._column)
         else:
             price += DATED.series_tie * problem.usual_cost
         string_rows(problem, strings, price, relaxed=relaxed).add_to(program, self.columns)
@@ -83,6 +88,14 @@ class DatedModel:
         passengers.add_seats(np.bincount(offer[~varies], minlength=len(first)), counts)
         program.constant -= float(demand.forfeit.sum())
 
+    def linear_bound(self, deadline: Deadline) -> float:
+        """A value that no solution passes, from the LP."""
+        # No count of aircraft or flights at one place spans more than the days that a flight may move within.
+        problem = self._problem
+        flights = len(problem.instance.fleet) * (1 + 2 * MARGIN // int(problem.options.busy.min(initial=MARGIN)))
+        largest = max(flights, np.abs(problem.side.most).max(initial=0))
+        return self.program.constant + linear_bound(self.program.arrays(), largest, deadline)
+
     def flown(self, values: Floats) -> Strings:
         """The free strings of a solution, once for each aircraft."""
         return self._free.take(np.repeat(np.arange(self._free.size), np.rint(values[self.columns]).astype(int)))
@@ -93,7 +106,12 @@ def sold_flights(problem: SeasonProblem, strings: Strings) -> tuple[Ints, Ints, 
     is_sold = strings.flown & (problem.options.cabin[strings.option] != NONE)
     row, step = np.nonzero(is_sold)
     follows = (step > 0) & is_sold[row, step - 1]
-    return strings.option[row, step], strings.departure[row, step], row, np.where(follows, np.arange(len(row)) - 1, NONE)
+    return (
+        strings.option[row, step],
+        strings.departure[row, step],
+        row,
+        np.where(follows, np.arange(len(row)) - 1, NONE),
+    )
 
 
 def sold_in(problem: SeasonProblem, strings: Strings) -> DatedFlights:

@@ -14,9 +14,8 @@ from schedgen.domain.clock import DAY, HOUR, WEEK, Minute
 from schedgen.domain.recurrence import runs_of
 from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask, best_of_each
 from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.season.timed.limits import string_rows
 from schedgen.planning.season.timed.lines import flights_of
-from schedgen.planning.season.timed.model import DatedModel, sold_flights, sold_in
+from schedgen.planning.season.timed.model import DatedModel, sold_flights
 from schedgen.planning.season.timed.plan import DatedPlan, evaluate
 from schedgen.planning.season.timed.problem import SeasonProblem
 from schedgen.planning.season.timed.runs import RunFinder, stacked
@@ -85,7 +84,7 @@ class DatedSearch:
                 queue += ((copying.later(way * weeks), way) for way in ([onward] if onward else [-1, 1]))
 
     def follow(self, guide: Ints, points: TimePoints, deadline: Deadline) -> None:
-        """Solve a small season as a whole, from the types, legs and days that a relaxation flies, at its time points."""
+        """Solve a small season as a whole, from the types, legs and days that a relaxation flies."""
         problem, options = self._problem, self._problem.options
         flights = np.column_stack((options.type, options.origin, options.destination, options.day))
         wanted = (flights[:, None] == guide.reshape(1, -1, 4)).all(axis=2).any(axis=1) | (options.check_of != NONE)
@@ -139,28 +138,31 @@ class DatedSearch:
         return costs
 
     def _copies(self, neighbourhood: Neighbourhood) -> Strings:
-        """For each of its weeks, what the same neighbourhood flies in the week before all of them and the week after."""
+        """For each of its weeks, what the same neighbourhood flies in the week before them and the week after."""
         problem, plan, weeks, rows = self._problem, self.plan, neighbourhood.hours.weeks, []
         one_week = neighbourhood._replace(hours=neighbourhood.hours._replace(weeks=1))
         for source in -1, weeks:
             there = one_week.later(source).holds(problem, plan.strings)
             flights = list(flights_of(problem, plan.strings.take(there), plan.tails[there]))
             runs = runs_of(problem.instance, flights, repeats=False)
-            moved = [[weeks_later(problem.instance, f, week - source) for f in run] for week in range(weeks) for run in runs]
+            moved = [
+                [weeks_later(problem.instance, f, week - source) for f in run] for week in range(weeks) for run in runs
+            ]
             for run in self._finder.dated(moved):
                 rows += [self._finder.row(run, group) for group in self._finder.groups(run)[: DATED.copy_groups]]
         return stacked([row for row in rows if row])
 
     def _invented(self, neighbourhood: Neighbourhood, freed: Strings, fixed: Strings) -> Strings:
         """Strings of the most promising options, on a grid of times and wherever a freed string begins or ends."""
-        problem, options, hours = self._problem, self._problem.options, neighbourhood.hours
-        gains = problem.gains(fixed)
-        scores = gains + self._noise()
+        problem, hours = self._problem, neighbourhood.hours
+        scores = problem.gains(fixed) + self._noise()
         wanted = self._promising(neighbourhood, freed, scores)
         ends, step = problem.ends(freed), int(self._random.choice(DATED.grid_steps))
         points = self._grid(hours, step, int(self._random.integers(step // 5)) * 5)
         for week in range(1 - hours.weeks, hours.weeks):
-            points = points.plus(ends.destination, ends.ready + week * WEEK).plus(ends.origin, ends.leaves + week * WEEK)
+            points = points.plus(ends.destination, ends.ready + week * WEEK).plus(
+                ends.origin, ends.leaves + week * WEEK
+            )
 
         others = self._random.permutation(len(problem.groups))[: TIMED.other_groups]
         groups, budget = np.union1d(freed.group, others).tolist(), DATED.neighbourhood_strings
@@ -174,7 +176,9 @@ class DatedSearch:
         # Each first flight gets its best string before any gets a second, so that no leg or type is left out.
         total = (scores[strings.option] * strings.flown).sum(axis=1) / np.maximum(strings.flown.sum(axis=1), 2)
         total += DATED.time_noise * problem.usual_cost * np.sin(1e3 * (strings.latest % WEEK) + self._random.random())
-        owner = (strings.option[:, 0] * len(problem.groups) + strings.group) * 3 + np.minimum(strings.flown.sum(axis=1), 3)
+        owner = (strings.option[:, 0] * len(problem.groups) + strings.group) * 3 + np.minimum(
+            strings.flown.sum(axis=1), 3
+        )
         return strings.take(best_of_each(owner, total, budget))
 
     def _promising(self, neighbourhood: Neighbourhood, freed: Strings, scores: Floats) -> Mask:
@@ -244,7 +248,7 @@ class DatedSearch:
             for counts in (plan.stays.loads, demand.size)
         )
         waste = ((seats - flown + wanted - flown) / np.maximum(seats + wanted, 1)).reshape(-1, 7)
-        need = 1 + DATED.need * np.maximum(waste - np.median(waste, axis=0), 0).ravel()
+        need: Floats = 1 + DATED.need * np.maximum(waste - np.median(waste, axis=0), 0).ravel()
         if plan.short:
             missed = problem.side.hard & (problem.side.excess(problem.flown(plan.strings)) > 0)
             options = problem.side.matrix[np.flatnonzero(missed)].indices

@@ -135,7 +135,9 @@ class DatedNetwork:
         stands = np.full((len(problem.codes), len(problem.days)), NONE)
         for airport in self._limited:
             code = problem.codes[airport]
-            based = sum(np.array(self._own_nights((a.tail,))) for a in problem.instance.fleet.values() if a.base == code)
+            based = sum(
+                np.array(self._own_nights((a.tail,))) for a in problem.instance.fleet.values() if a.base == code
+            )
             room = np.maximum((problem.instance.airports[code].parking or 0) - based, 0)
             stands[airport] = program.rows(np.broadcast_to(room, len(problem.days)))
             for station in np.flatnonzero(self.airport == airport).tolist():

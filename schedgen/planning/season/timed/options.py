@@ -64,7 +64,7 @@ def licences(season: Season) -> tuple[Market, ...]:
 
 
 def season_options(request: Request, season: Season, groups: Sequence[TimedGroup], *, relaxed: bool) -> SeasonOptions:
-    """The request's markets are the licences. With `relaxed`, they are for a bound, and may allow more than the rules."""
+    """The request's markets are the licences. With `relaxed`, they may allow more than the rules."""
     instance, across = request.instance, _across_weeks(request, season, relaxed=relaxed)
     sold = (*instance.markets, *_via_licences(instance))
     cabins, legs = Cabins(Request(replace(instance, markets=sold))), _affordable_legs(request, season, sold)
@@ -122,12 +122,12 @@ def _on_own_dates(week: Request, dates: Sequence[dt.date], options: Sequence[Fli
     """A week's options recur in the weeks beside it. Those have their own, so the copies are left out."""
     days, starting = {date.weekday() for date in dates}, week.start.schedule.flights if week.start else ()
     for option in options:
+        is_copy = option.kept != NONE and option.own_time != starting[option.kept].departure
         if option.standby:
             begins = week.instance.period_of(option.standby)[0]
             yield option._replace(first=begins, last=begins)
-        elif option.is_flight and option.day in days:
-            if option.kept == NONE or option.own_time == starting[option.kept].departure:
-                yield option
+        elif option.is_flight and option.day in days and not is_copy:
+            yield option
 
 
 def _via_licences(instance: Instance) -> Iterator[Market]:

@@ -1,6 +1,7 @@
 """A season as one timed problem, whose days count from its first Monday and whose period never turns."""
 
 import pickle
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -17,6 +18,7 @@ from schedgen.planning.season.journeys import DatedFlights, SeasonDemand
 from schedgen.planning.season.timed.groups import daily_rents, freed, season_groups
 from schedgen.planning.season.timed.options import licences, season_options
 from schedgen.planning.timed.model.cabins import Cabins
+from schedgen.planning.timed.model.groups import TimedGroup
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import Strings
 
@@ -50,11 +52,16 @@ class SeasonProblem(TimedProblem):
         """Which groups' strings are whole daily rotations."""
         return self._rotates
 
+    def availability(self, number: int) -> Mask:
+        """By tail of a group and by day: whether it can be had."""
+        is_there: Mask = np.isfinite(np.array([self.rents[tail] for tail in self.groups[number].tails]))
+        return is_there
+
     def usable(self, number: int) -> Mask:
         """The options that a group may fly on their dates."""
         if number not in self._usable:
             usable = super().usable(number)
-            is_there = np.isfinite([self.rents[tail] for tail in self.groups[number].tails]).any(axis=0)
+            is_there = self.availability(number).sum(axis=0) > 0
             usable &= is_there[self.options.day] | (self.options.check_of != NONE)
         return self._usable[number]
 
@@ -78,14 +85,20 @@ class SeasonProblem(TimedProblem):
         """Those options at those times, as passengers see them."""
         own, before = self.options, np.full_like(option, NONE) if before is None else before
         times = departure, departure + own.block[option]
-        return DatedFlights(own.origin[option], own.destination[option], own.day[option], *times, own.type[option], before)
+        return DatedFlights(
+            own.origin[option], own.destination[option], own.day[option], *times, own.type[option], before
+        )
 
-    def with_freed(self, kinds: Sequence[FleetKind]) -> Self:
-        """A relaxation, in which the aircraft of each of those kinds are a further group in the place of their own."""
+    def with_freed(self, kinds: Sequence[FleetKind], *, by_base: bool) -> Self:
+        """A relaxation, in which the aircraft of each of those kinds, or of each of its bases, are a new group."""
         if not kinds:
             return self
+        together = defaultdict[tuple[FleetKind, str | None], list[TimedGroup]](list)
+        for group in self.groups:
+            if group.kind in kinds:
+                together[group.kind, group.terms.base if by_base else None].append(group)
         groups = [replace(group, tails=()) if group.kind in kinds else group for group in self.groups]
-        groups += [freed(self.groups, kind, len(groups) + number) for number, kind in enumerate(kinds)]
+        groups += [freed(own, len(self.groups) + n, base) for n, ((_, base), own) in enumerate(together.items())]
         return cast("Self", self.regrouped(groups, self.dated.rows))
 
     @cached_property

@@ -12,6 +12,7 @@ import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Ints
 from schedgen.planning.heuristics.incumbent import HALF_CENT
+from schedgen.planning.season.timed.away import has_pairs, pairs_and_singles
 from schedgen.planning.season.timed.model import DatedModel
 from schedgen.planning.season.timed.problem import SeasonProblem
 from schedgen.planning.timed.model.enumeration import Enumerator, StringBeam
@@ -30,6 +31,8 @@ class SeasonRound(NamedTuple):
     flown: tuple[tuple[int, int, int, int], ...] = ()
     """The type, origin, destination and day of each flight of its solution: a guide to a plan."""
     exhausted: bool = False
+    by_base: bool = False
+    """Whether the next round of a large season keeps each base's aircraft apart."""
 
 
 def is_small(problem: SeasonProblem) -> bool:
@@ -37,29 +40,10 @@ def is_small(problem: SeasonProblem) -> bool:
     return len(problem.options) <= DATED.small_options
 
 
-def relaxed_model(problem: SeasonProblem, points: TimePoints, most: int) -> tuple[SeasonProblem, Strings, DatedModel]:
-    """Every string of every group. A kind of aircraft with more than `most` is freed from its bases."""
-    enumerator, parts, kinds = Enumerator(problem, relaxed=True), [], []
-    for kind in dict.fromkeys(group.kind for group in problem.groups):
-        numbers = [number for number, group in enumerate(problem.groups) if group.kind == kind]
-        strings = enumerator.all_strings(numbers, points, most) if most else None
-        if strings is None or strings.size > most:
-            kinds.append(kind)
-        else:
-            parts.append(strings)
-    looser = problem.with_freed(kinds)
-    everything, beam = np.ones(len(problem.options), dtype=bool), StringBeam(np.zeros(len(problem.options)), most)
-    numbers = list(range(len(problem.groups), len(looser.groups)))
-    strings = joined([*parts, Enumerator(looser, relaxed=True).strings(numbers, everything, points, beam).strings])
-    model = DatedModel(looser, strings, joined([]), -looser.costs(strings, relaxed=True), relaxed=True)
-    model.add_fleet()
-    model.add_passengers()
-    return looser, strings, model
-
-
 def refine(problem: SeasonProblem, before: SeasonRound, deadline: Deadline, seed: int) -> SeasonRound:
     """One round for a small season: solve the relaxation, and add the time points that its solution lacks."""
-    looser, strings, model = relaxed_model(problem, before.points, DATED.small_strings)
+    looser, strings = _small_strings(problem, before.points)
+    model = _model(looser, strings)
     found = model.program.branch_and_cut(deadline, seed, nodes=DATED.small_nodes)
     bound = min(found.bound, before.bound)
     if found.values is None:
@@ -70,6 +54,48 @@ def refine(problem: SeasonProblem, before: SeasonRound, deadline: Deadline, seed
     points = _refined(looser, before.points, flown)
     is_stuck = len(points.keys) == len(before.points.keys) or strings.size > 2 * DATED.small_strings
     return SeasonRound(bound, points, tuple(map(tuple, flights.tolist())), is_stuck or not found.finished)
+
+
+def relax(problem: SeasonProblem, before: SeasonRound, deadline: Deadline) -> SeasonRound:
+    """One round for a large season. Its LP has each kind of aircraft as one group; and then, if it can, each base's."""
+    looser = problem.with_freed([group.kind for group in problem.groups], by_base=before.by_base)
+    parts, room = [], DATED.bound_strings
+    for number in range(len(problem.groups), len(looser.groups)):
+        strings = pairs_and_singles(looser, number, room) if has_pairs(looser, number) else _singles(looser, number)
+        if strings is None:
+            return before._replace(exhausted=True)
+        parts.append(strings)
+        room -= strings.size
+    bound = min(_model(looser, joined(parts)).linear_bound(deadline), before.bound)
+    goes_on = not before.by_base and problem.dated.has_all_legs and any(group.terms.base for group in problem.groups)
+    return SeasonRound(bound, exhausted=not goes_on, by_base=True)
+
+
+def _small_strings(problem: SeasonProblem, points: TimePoints) -> tuple[SeasonProblem, Strings]:
+    """Every string of every group. A kind of aircraft with too many is freed to fly single flights."""
+    enumerator, parts, kinds = Enumerator(problem, relaxed=True), [], []
+    for kind in dict.fromkeys(group.kind for group in problem.groups):
+        numbers = [number for number, group in enumerate(problem.groups) if group.kind == kind]
+        strings = enumerator.all_strings(numbers, points, DATED.small_strings)
+        if strings is None or strings.size > 2 * DATED.small_strings:
+            kinds.append(kind)
+        else:
+            parts.append(strings)
+    looser = problem.with_freed(kinds, by_base=False)
+    parts += (_singles(looser, number, points) for number in range(len(problem.groups), len(looser.groups)))
+    return looser, joined(parts)
+
+
+def _singles(problem: SeasonProblem, number: int, points: TimePoints = TimePoints()) -> Strings:  # noqa: B008
+    everything, beam = np.ones(len(problem.options), dtype=bool), StringBeam(np.zeros(len(problem.options)), 0)
+    return Enumerator(problem, relaxed=True).strings([number], everything, points, beam).strings
+
+
+def _model(problem: SeasonProblem, strings: Strings) -> DatedModel:
+    model = DatedModel(problem, strings, joined([]), -problem.costs(strings, relaxed=True), relaxed=True)
+    model.add_fleet()
+    model.add_passengers()
+    return model
 
 
 def _refined(problem: SeasonProblem, points: TimePoints, flown: Strings) -> TimePoints:

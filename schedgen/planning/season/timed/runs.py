@@ -111,7 +111,11 @@ class RunFinder:
 
     def _option(self, group: int, flight: Flight, claims: frozenset[Hashable]) -> int:
         """The one that holds the flight; if several do, the one that stands for it in the starting schedule."""
-        listed, usable, kind = self._problem.options.listed, self._problem.usable(group), self._problem.groups[group].kind
+        listed, usable, kind = (
+            self._problem.options.listed,
+            self._problem.usable(group),
+            self._problem.groups[group].kind,
+        )
         best, least = NONE, None
         for days_off in (0,) if kind.daily else (0, -1, 1):
             for number in self._on_leg.get((kind, flight.origin, flight.destination, flight.day + days_off), ()):

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import count
+from typing import TypeAlias
 
 from schedgen.domain.calendar import flying_dates, weeks_later
 from schedgen.domain.schedule import Flight, Schedule
@@ -28,6 +29,8 @@ from schedgen.solver.failures import SolverError
 from schedgen.solver.limits import SolveLimits
 from schedgen.solver.stages import Stage, run_stages
 from schedgen.solver.tracks import Job, Track, TrackStage, run_side_by_side
+
+Tracks: TypeAlias = Sequence[Sequence[TrackStage["TimedSeasonSearch"]]]
 
 
 class TimedSeasonSearch:
@@ -110,10 +113,16 @@ class TimedSeasonSearch:
         """Whether it is still to be done, and was not done by a run that this one resumes."""
         return self._saved.get(f"timed {step} done") is None
 
-    def run_tracks(self, tracks: Sequence[Sequence[TrackStage["TimedSeasonSearch"]]], deadline: Deadline) -> None:
-        """Side by side, until the gap is proved. Workers that have been stopped cannot go on, so each call has its own."""
+    def run_tracks(self, steps: Sequence[Tracks], deadline: Deadline) -> None:
+        """Each step's tracks side by side, until the gap is proved. Stopped workers cannot go on, so it has its own."""
+
+        def is_enough() -> bool:
+            return self.settled and self._repeated is not None
+
         with self._open_pool() as pool:
-            run_side_by_side(pool, tracks, self, deadline, lambda: self.settled and self._repeated is not None)
+            for tracks in steps:
+                if not (is_enough() or deadline.passed):
+                    run_side_by_side(pool, tracks, self, deadline, is_enough)
 
     def search_days(self, deadline: Deadline) -> None:
         """The season as daily round trips, without all that those cannot express. Its plan is adopted later."""
@@ -237,17 +246,15 @@ class TimedSeasonSearch:
 
 def _repeated_week(run: int) -> TrackStage[TimedSeasonSearch]:
     return TrackStage(
-        f"repeated week {run + 1}", lambda search: search.repeat_week(run), lambda search: search.is_due(f"repeated week {run}")
+        f"repeated week {run + 1}",
+        lambda search: search.repeat_week(run),
+        lambda search: search.is_due(f"repeated week {run}"),
     )
 
 
-def _has_start(search: TimedSeasonSearch) -> bool:
-    return search.request.start is not None and search.is_due("start")
-
-
 def _adopt_start(search: TimedSeasonSearch) -> Track:
-    assert search.request.start is not None
-    return search.adopt("start", search.request.start.schedule.flights)
+    """With none, the plan in which nothing flies. That poses the problem in one worker while another plans a week."""
+    return search.adopt("start", search.request.start.schedule.flights if search.request.start else ())
 
 
 def _has_daily_form(search: TimedSeasonSearch) -> bool:
@@ -259,12 +266,12 @@ def _first_plan(search: TimedSeasonSearch, deadline: Deadline) -> None:
 
 
 def _close_gap(search: TimedSeasonSearch, deadline: Deadline) -> None:
-    """With one worker, the track that is listed first goes first."""
-    plans = [*FIRST_PLANS, DAILY_PLAN, *map(_repeated_week, range(1, len(DATED.week_runs))), STRETCHES, NEIGHBOURHOODS]
-    search.run_tracks([plans, [RELAXATION]], deadline)
+    plans = [DAILY_PLAN, *map(_repeated_week, range(1, len(DATED.week_runs))), STRETCHES, NEIGHBOURHOODS]
+    search.run_tracks([FIRST_PLANS, [plans, [RELAXATION]]], deadline)
 
 
-FIRST_PLANS = (TrackStage("starting schedule", _adopt_start, _has_start), _repeated_week(0))
+START = TrackStage("starting schedule", _adopt_start, lambda search: search.is_due("start"))
+FIRST_PLANS = [START], [_repeated_week(0)]
 DAILY_PLAN = TrackStage[TimedSeasonSearch](
     "daily plan", TimedSeasonSearch.adopt_daily_plan, lambda search: search.is_due("daily plan")
 )
@@ -275,5 +282,5 @@ RELAXATION = TrackStage[TimedSeasonSearch]("relaxation", TimedSeasonSearch.relax
 TIMED_SEASON_STAGES = (
     Stage("first plan", _first_plan, _has_daily_form),
     Stage("daily round trips", TimedSeasonSearch.search_days, _has_daily_form, DATED.daily_share),
-    Stage("close the gap", _close_gap, lambda search: not (search.settled or search.failure)),
+    Stage("close the gap", _close_gap, lambda search: not search.failure),
 )

@@ -16,12 +16,12 @@ from schedgen.domain.schedule import Flight, Schedule
 from schedgen.domain.season import Season, Stay, monday_of
 from schedgen.domain.slots import slots_between
 from schedgen.planning.constraints.registry import needs_timed_flights
-from schedgen.planning.data.arrays import Floats
+from schedgen.planning.data.arrays import Floats, queued
 from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
 from schedgen.planning.search.state import Setup
 from schedgen.planning.season.curves import curve_steps
-from schedgen.planning.season.demand import StaySegments, queued
+from schedgen.planning.season.demand import StaySegments
 from schedgen.planning.timed.solve import plan_timed
 from schedgen.planning.tuning.season import DATED
 from schedgen.planning.week.solve import plan_week
@@ -143,7 +143,9 @@ def mean_markets(instance: Instance, season: Season, dates: Sequence[dt.date]) -
         steps = list(curve_steps(ahead, ahead + size, margin, exact=True))
         if len(steps) > DATED.curve_steps:
             steps = list(curve_steps(ahead, ahead + size, margin, exact=False))
-        markets += [replace(blank, passengers=seats, revenue=round(height + flights * cost, 2)) for seats, height in steps]
+        markets += [
+            replace(blank, passengers=seats, revenue=round(height + flights * cost, 2)) for seats, height in steps
+        ]
     return tuple(markets)
 
 
@@ -166,7 +168,7 @@ def planned_week(
     if needs_timed_flights(request):
         week = plan_timed(setup, deadline, lambda _: None, seeds)
     else:
-        week = plan_week(setup, deadline, lambda _: None)
+        week = plan_week(setup, deadline, lambda _: None, seeds)
     if week.failure:
         raise SolverError(week.failure)
     flights = tuple(replace(flight, passengers=0, bookings=()) for flight in week.schedule.flights)
