@@ -23,14 +23,17 @@ def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bo
     schedgen compare myweek myweek/baseline.csv plan --out comparison
     """
     start = time.monotonic()
+    from schedgen.domain.calendar import is_seasonal
     from schedgen.formats.output.folder import check_output
-    from schedgen.jobs.read_schedule import read_for_valuing
+    from schedgen.jobs.read_schedule import read_for_season, read_for_valuing
     from schedgen.jobs.result import COMPARISON_FILES
     from schedgen.views.comparison import comparison_text
 
     check_apart(out, paths, "one of the schedules")
     check_output(out, COMPARISON_FILES)
     instance = schedgen.read_instance(instance_path)
+    if instance.season:
+        check_output(out, ("weeks.csv",))
     schedules, problems = {}, list[str]()
     for name, path in zip(_names(paths), paths, strict=True):
         try:
@@ -39,6 +42,12 @@ def compare(instance_path: Path, paths: tuple[Path, ...], out: Path, as_json: bo
             problems += (f"{name}: {problem}" for problem in error.problems)
     if problems:
         raise InputError(*problems)
+    if any(is_seasonal(instance, own) for own in schedules.values()):  # then another year's season counts whole
+        schedules |= {
+            name: read_for_season(path, instance)
+            for name, path in zip(_names(paths), paths, strict=True)
+            if not is_seasonal(instance, schedules[name])
+        }
     comparison = schedgen.compare(instance, schedules)
     finish(comparison, out, start, comparison_text, as_json=as_json)
     if any(own["violations"] for own in comparison.summary["schedules"]):

@@ -132,9 +132,21 @@ def comparison_text(summary: Mapping[str, Any]) -> str:
         head.append("difference")
     blocks = ["\n".join(unvalued_notice(summary)), verdict(summary), columns([head, *figure_rows(schedules)])]
     for own in schedules[1:]:
+        if "weeks" in own:
+            blocks.append(_by_week(schedules[0], own))
         blocks += _differences(summary, own)
     blocks.append("\n".join(line for own in schedules for line in violation_lines(own["name"], own)))
     return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _by_week(first: Mapping[str, Any], other: Mapping[str, Any]) -> str:
+    """Two seasons side by side."""
+    rows = [("Week of", first["name"], other["name"], "difference", "flights", "flown out")]
+    for before, after in zip(first["weeks"], other["weeks"], strict=True):
+        profits = f"{before['profit']:,.0f}", f"{after['profit']:,.0f}", f"{after['profit'] - before['profit']:+z,.0f}"
+        flights, passengers = (f"{before[key]:,} > {after[key]:,}" for key in ("flights", "passengers"))
+        rows.append((after["week_of"], *profits, flights, passengers))
+    return columns(rows)
 
 
 def _differences(summary: Mapping[str, Any], own: Mapping[str, Any]) -> Iterator[str]:

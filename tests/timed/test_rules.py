@@ -105,9 +105,3 @@ def test_a_legal_start_that_daily_rotations_cannot_fly_is_not_lost(tmp_path):
     start = summary_of("check", tmp_path / "in", tmp_path / "s.csv")
     assert (start["violations"], start["profit"]) == ([], pytest.approx(2 * alone["profit"]))
     assert solve(tmp_path, "--start", tmp_path / "s.csv", **tables)["profit"] == start["profit"]
-
-
-def test_a_season_says_that_it_cannot_plan_timed_flights(tmp_path):
-    instance = write_instance(tmp_path / "in", **TABLES | {"settings": 'week_of = 2027-07-05\nseason = "S27"\n'})
-    result = run("season", instance, "--out", tmp_path / "season")
-    assert (result.exit_code, "schedgen solve" in result.stderr) == (2, True)

@@ -17,7 +17,7 @@ from schedgen.planning.season.timed.limits import string_rows
 from schedgen.planning.season.timed.model import DatedModel
 from schedgen.planning.season.timed.plan import flown_network
 from schedgen.planning.season.timed.problem import SeasonProblem
-from schedgen.planning.season.timed.runs import DatedRun, Row, RunFinder, stacked
+from schedgen.planning.season.timed.runs import DatedRun, RunFinder, StringRow, stacked
 from schedgen.planning.timed.model.strings import Strings, joined
 from schedgen.planning.tuning.season import DATED
 from schedgen.solver.deadline import Deadline
@@ -62,11 +62,11 @@ class _Dispatcher:
         for group, *ends in fields[np.argsort(flown.latest, kind="stable")].tolist():
             self._fly(group, *ends)
 
-    def rows(self, runs: Sequence[DatedRun]) -> list[Row | None]:
+    def rows(self, runs: Sequence[DatedRun]) -> list[StringRow | None]:
         """None for a run that no aircraft is ready for."""
         return [self._dispatched(run) for run in runs]
 
-    def _dispatched(self, run: DatedRun) -> Row | None:
+    def _dispatched(self, run: DatedRun) -> StringRow | None:
         problem, first = self._problem, run.flights[0]
         usual = self._last_group.get(first.tail)
         for may_place in False, True:
@@ -83,7 +83,7 @@ class _Dispatcher:
                     return row
         return None
 
-    def _end_of(self, row: Row) -> tuple[int, Minute]:
+    def _end_of(self, row: StringRow) -> tuple[int, Minute]:
         problem, group, last = self._problem, self._problem.groups[row.group], row.options[-1]
         airport = problem.index[group.bases[0]] if len(group.bases) == 1 else int(problem.options.destination[last])
         ready = row.departures[-1] + int(problem.options.busy[last])
@@ -101,8 +101,12 @@ class _Dispatcher:
 
 
 def _choices(
-    problem: SeasonProblem, finder: RunFinder, runs: Sequence[DatedRun], rows: Sequence[Row | None], duties: list[Row]
-) -> list[list[Row]]:
+    problem: SeasonProblem,
+    finder: RunFinder,
+    runs: Sequence[DatedRun],
+    rows: Sequence[StringRow | None],
+    duties: list[StringRow],
+) -> list[list[StringRow]]:
     """For each run and each duty on the ground, the strings that could fly it.
 
     A group with such a duty may exchange runs with any other, and a run that is left over may go to any group.
@@ -120,7 +124,7 @@ def _choices(
 
 
 def _most_of(
-    problem: SeasonProblem, choices: Sequence[Sequence[Row]], fixed: Strings, deadline: Deadline, seed: int
+    problem: SeasonProblem, choices: Sequence[Sequence[StringRow]], fixed: Strings, deadline: Deadline, seed: int
 ) -> Strings:
     """Each flight is worth as much as a usual one costs, and up to twice that if it is likely to earn well."""
     free = stacked([row for own in choices for row in own])
@@ -141,5 +145,5 @@ def _most_of(
     return joined([]) if found.values is None else model.flown(found.values)
 
 
-def _is_duty(problem: SeasonProblem, row: Row) -> bool:
+def _is_duty(problem: SeasonProblem, row: StringRow) -> bool:
     return not problem.options.listed[row.options[0]].is_flight

@@ -18,7 +18,7 @@ from schedgen.planning.timed.model.strings import Strings, joined
 from schedgen.planning.timed.seeds import is_whole
 
 
-class Row(NamedTuple):
+class StringRow(NamedTuple):
     """One string."""
 
     group: int
@@ -33,7 +33,7 @@ class DatedRun(NamedTuple):
     claims: list[frozenset[Hashable]]
 
 
-def stacked(rows: Sequence[Row]) -> Strings:
+def stacked(rows: Sequence[StringRow]) -> Strings:
     """Those strings, in that order."""
     if not rows:
         return joined([])
@@ -50,14 +50,14 @@ class RunFinder:
         self._problem = problem
         self._starting = problem.request.start.schedule.flights if problem.request.start else ()
         self._on_leg = defaultdict[tuple[FleetKind, str, str, int], list[int]](list)
-        self.on_the_ground: list[Row] = []
+        self.on_the_ground: list[StringRow] = []
         """Each check and each standby by itself."""
         for number, option in enumerate(problem.options.listed):
             if option.is_flight:
                 self._on_leg[option.kind, option.origin, option.destination, option.day].append(number)
             elif problem.groups[option.check_of].bases in ((), (option.origin,)) or option.kind.daily:
-                self.on_the_ground.append(Row(option.check_of, (number,), (option.first,)))
-        self._standby = defaultdict[tuple[int, int], list[Row]](list)
+                self.on_the_ground.append(StringRow(option.check_of, (number,), (option.first,)))
+        self._standby = defaultdict[tuple[int, int], list[StringRow]](list)
         for row in self.on_the_ground:
             self._standby[row.group, problem.options.listed[row.options[0]].day].append(row)
         self._groups = {tail: self._groups_for(tail) for tail in problem.instance.fleet}
@@ -80,14 +80,14 @@ class RunFinder:
         """Those of its kind, its own tail's first."""
         return self._groups[run.flights[0].tail]
 
-    def row(self, run: DatedRun, number: int) -> Row | None:
+    def row(self, run: DatedRun, number: int) -> StringRow | None:
         """The run as a string of that group, unless it breaks a rule there."""
         options = tuple(self._option(number, *own) for own in zip(run.flights, run.claims, strict=True))
         if NONE in options or not is_whole(self._problem, self._problem.groups[number], run.flights):
             return None
-        return Row(number, options, tuple(flight.departure for flight in run.flights))
+        return StringRow(number, options, tuple(flight.departure for flight in run.flights))
 
-    def with_standby(self, row: Row) -> Iterator[Row]:
+    def with_standby(self, row: StringRow) -> Iterator[StringRow]:
         """A daily rotation with each standby that its aircraft has the time for."""
         listed, group = self._problem.options.listed, self._problem.groups[row.group]
         busy = self._problem.options.busy
@@ -101,7 +101,7 @@ class RunFinder:
                 for n in range(len(options) - 1)
             )
             if group.kind.daily and fits and times[-1] + listed[options[-1]].block - times[0] <= group.longest_away:
-                yield Row(row.group, options, times)
+                yield StringRow(row.group, options, times)
 
     def _groups_for(self, tail: str) -> list[int]:
         groups = self._problem.groups
