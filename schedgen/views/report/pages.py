@@ -34,14 +34,14 @@ Steps = Sequence[tuple[float, float, float]]
 
 
 def plan_page(
-    instance: Instance, schedule: Schedule, summary: Mapping[str, Any], markets: Rows, history: Steps
+    instance: Instance, schedule: Schedule, summary: Mapping[str, Any], markets: Rows, history: Steps, shifts: Rows = ()
 ) -> bytes:
     """A plan."""
     profits = market_profits(instance, schedule)
     rows = [{**row, "profit": profits.get(index, 0.0)} for index, row in enumerate(markets)]
     rows.sort(key=lambda row: -row["spilled"] * row["revenue"])
     data = _booked({"plan": (instance, schedule)}, {}, repeats=True) | {"history": history}
-    return _render("plan.html", summary, data, markets=rows)
+    return _render("plan.html", summary, data, markets=rows, shifts=shifts)
 
 
 def season_page(parts: Sequence[Dated], summary: Mapping[str, Any], series: Rows, history: Steps) -> bytes:
@@ -125,7 +125,7 @@ def rosters_page(instance: Instance, schedule: Schedule, summary: Mapping[str, A
 def _booked(booked: Mapping[str, tuple[Instance, Schedule]], unvalued: Marked, *, repeats: bool) -> dict[str, Any]:
     """The charts of one week's schedules. A season's week does not repeat."""
     instance = next(iter(booked.values()))[0]
-    days = {market.day for market in instance.markets}
+    days = {day for market in instance.markets for day in market.days}
     zone, monday = home_zone(instance, Schedule()), instance.settings.week_of
     week = at_local(monday, 0, zone), at_local(monday, WEEK, zone)
     views: list[dict[str, Any]] = []
