@@ -3,10 +3,14 @@
 import csv
 import json
 import random
+import shutil
+from contextlib import closing
 
 import pytest
 
 from schedgen import InputError, read_instance
+from schedgen.workbench.desk import Desk
+from tests.builders import STORED
 from tests.cli.test_commands import run
 from tests.rules.weeks import at
 from tests.workbench.benches import GIVEN_PROFIT, OWN, TABLES, Bench, write_week
@@ -201,3 +205,11 @@ def test_an_instance_with_no_demand_is_edited_with_its_loads(open_bench, tmp_pat
         row["passengers"] for row in csv.DictReader(bench.get("export/csv").text.lstrip("\ufeff").splitlines())
     } == {"100"}
     assert "no demand" in bench.post("search", 422, search="solve")["problems"][0]
+
+
+def test_work_that_format_version_1_stored_opens_whole(tmp_path):
+    shutil.copytree(STORED / "workbench", tmp_path / "work")
+    with closing(Desk("stored", read_instance(STORED / "instance"), STORED / "plan", tmp_path / "work", 1)) as desk:
+        plan = desk.view()
+        assert (plan["undo"][:4], plan["redo"][:4], len(desk.assessed.draft.locked)) == ("Lock", "Move", 1)
+        assert len(desk.version("Kept").draft.locked) == 1

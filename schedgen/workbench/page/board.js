@@ -1,6 +1,6 @@
 // The chart: which rows and flights it has, what is selected in it, and the controls above it.
 import { byId, element, fill, onChoice, options, press, refill } from "./dom.js";
-import { barWith, otherView, selectedBars, set, state, watch } from "./state.js";
+import { barWith, closedAt, otherView, selectedBars, set, state, watch } from "./state.js";
 
 export let gantt;
 const NIGHT_OVERHANG = 3 * HOUR;
@@ -9,7 +9,7 @@ function shownView() {
   const other = otherView();
   if (!other) return state.plan;
   if (state.side === "after") return other;
-  return other.before ? { ...other, bars: other.before } : { ...state.plan, bars: state.plan.bars.map(bar => ({ ...bar, movable: false })) };
+  return { ...other, bars: other.before ?? state.plan.bars.map(bar => ({ ...bar, movable: false })) };
 }
 
 // A filter is a field and its value, such as "type B738".
@@ -139,8 +139,8 @@ function drawFilter() {
 }
 
 export function setUpBoard() {
-  const { zone, currency, week, days, airports } = state.instance;
-  gantt = new Gantt(byId("gantt"), { zone, currency, week, leastLeft: 80, closedAt: code => airports[code].closed });
+  const { zone, currency, week, days } = state.instance;
+  gantt = new Gantt(byId("gantt"), { zone, currency, week, leastLeft: 80, closedAt });
   gantt.events.on("draw.selection", drawSelection).on("draw.days", pressDay);
   fill(byId("days"), [{ label: week ? "Week" : "All" }, ...days].map((day, n) => element("button", { value: n - 1 }, day.label)));
   onChoice(byId("days"), showDay);

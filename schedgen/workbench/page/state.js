@@ -38,5 +38,11 @@ export const isEditable = () => !state.comparison && !isSearching();
 export const selectedBars = () => d3.sort(state.plan.bars.filter(bar => state.selected.has(bar.key)), bar => bar.start);
 export const barWith = key => state.plan.bars.find(bar => bar.key === key);
 
+// The airports that a shown repair works around, and all the periods in which one is closed.
+export const closures = () => otherView()?.kind === "repair" ? state.search.wish.outages.filter(outage => outage.kind === "closed") : [];
+export const closedAt = code => [
+  ...state.instance.airports[code].closed, ...closures().filter(outage => outage.subject === code).map(({ start, end }) => [start, end]),
+];
+
 export const money = amount => `${state.instance.currency} ${whole(amount)}`.trim();
 export const signed = number => (Math.round(number) > 0 ? "+" : "") + whole(number);

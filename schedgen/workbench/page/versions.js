@@ -33,7 +33,7 @@ function versionRow({ name, saved, profit, violations }) {
 }
 
 function drawVersions() {
-  const names = state.versions.map(version => version.name), choices = order => options(order, name => name || "Your plan, as it stands");
+  const names = state.versions.map(version => version.name), choices = order => options(order, name => name || "Your plan");
   fill(byId("version-list"), names.length > 0 && table(["Version", "Profit", ""], state.versions.map(versionRow), [1, 2]));
   refill(compareForm.elements.first, choices([...names, ""]));
   refill(compareForm.elements.second, choices(["", ...names]));

@@ -63,8 +63,9 @@ class Gantt {
   get pixelsAMinute() { return this.x(1) - this.x(0); }
   y(row) { return ROW_HEIGHT * (this.rows.places.get(row) + 0.5); }
 
-  // A bar's upper edge from the middle of its row, and its height.
+  // A bar's upper edge from the middle of its row, and its height. A block is higher, to show behind any flight.
   band(bar) {
+    if (!bar.number) return [1 - ROW_HEIGHT / 2, ROW_HEIGHT - 2];
     if (isThin(bar)) return [ROW_HEIGHT / 2 - THIN_HEIGHT, THIN_HEIGHT];
     return this.halves.has(bar) ? [(this.halves.get(bar) - 1) * BAR_HEIGHT / 2, BAR_HEIGHT / 2] : [-BAR_HEIGHT / 2, BAR_HEIGHT];
   }
