@@ -13,7 +13,7 @@ import schedgen
 from schedgen.planning.data.request import Request
 from schedgen.planning.timed.annealing.cycles import Cutter, cycles_of
 from schedgen.planning.timed.annealing.metropolis import Metropolis
-from schedgen.planning.timed.annealing.run import AnnealingRun, anneal
+from schedgen.planning.timed.annealing.run import LineRun, anneal
 from schedgen.planning.timed.model.plan import evaluate
 from schedgen.planning.timed.model.problem import timed_problem
 from schedgen.planning.timed.model.strings import joined
@@ -26,7 +26,7 @@ from tests.timed.wild import wild_week
 
 
 def annealed(problem, moves, seed=0):
-    run = AnnealingRun(evaluate(problem, joined([])), LINE_ANNEALING.melting, moves, seed)
+    run = LineRun(evaluate(problem, joined([])), LINE_ANNEALING.melting, moves, seed)
     return anneal(problem, run, Deadline(math.inf))
 
 
@@ -86,7 +86,7 @@ def test_a_priced_day_is_worth_what_the_best_choice_of_trips_and_buffers_is(pric
 def test_a_run_that_has_no_time_returns_the_plan_that_it_was_given():
     problem = timed_problem(Request(tiny_week(1)))
     plan = annealed(problem, 5000).plan
-    result = anneal(problem, AnnealingRun(plan, LINE_ANNEALING.melting, 10**12, 0), Deadline(0))
+    result = anneal(problem, LineRun(plan, LINE_ANNEALING.melting, 10**12, 0), Deadline(0))
     assert (result.plan.objective, result.was_hurried) == (plan.objective, True)
 
 

@@ -16,7 +16,9 @@ from schedgen.planning.timed.model.coarse import coarsened
 from schedgen.planning.timed.model.flights import TypedLegs
 from schedgen.planning.timed.model.plan import evaluate
 from schedgen.planning.timed.model.spacing import uncrowded
-from schedgen.planning.timed.search.search import Posed, TimedSearch, problem_of, timed_stages
+from schedgen.planning.timed.search.incumbent import TimedIncumbent
+from schedgen.planning.timed.search.jobs import Posed, problem_of
+from schedgen.planning.timed.search.search import TimedSearch, timed_stages
 from schedgen.planning.timed.seeds import strings_in
 from schedgen.planning.timed.timetable import timed_schedule
 from schedgen.planning.tuning.timed import TIMED
@@ -65,7 +67,7 @@ def with_times_kept(setup: Setup, week: Week, deadline: Deadline) -> Week:
     if best.plan is plan:
         return week
     timed, _ = timed_schedule(best.problem, best.plan)
-    return replace(week, schedule=timed, failure=search.failure, records=[*week.records, *_records(search)])
+    return replace(week, schedule=timed, failure=search.jobs.failure, records=[*week.records, *_records(search)])
 
 
 def _search(
@@ -86,7 +88,7 @@ def _search(
         objective=objective,
         bound=bound,
         settled=is_settled(objective, bound, setup.params.gap, setup.request.big_m),
-        failure=search.failure,
+        failure=search.jobs.failure,
         day_bounds={},
         records=_records(search),
         timed_out=search.timed_out,
@@ -99,16 +101,18 @@ def _posed(
     setup: Setup, deadline: Deadline, report: Callable[[Progress], None], legs: TypedLegs | None = None
 ) -> Iterator[TimedSearch]:
     """A search with its workers. With `legs`, no others are flown."""
-    with Workers(workers_for(setup), deadline.stop) as workers:
-        try:
-            yield TimedSearch(Posed(setup.params, setup.cache, pickle.dumps((setup.request, legs))), workers, report)
-        finally:
-            problem_of.cache_clear()
-            coarsened.cache_clear()
+    posed = Posed(setup.params, setup.cache, pickle.dumps((setup.request, legs)))
+    try:
+        best = TimedIncumbent(problem_of(posed.question), setup.params.gap, report)
+        with Workers(workers_for(setup), deadline.stop, best.prove) as workers:
+            yield TimedSearch(posed, workers, best)
+    finally:
+        problem_of.cache_clear()
+        coarsened.cache_clear()
 
 
 def _records(search: TimedSearch) -> list[tuple[tuple[int, ...], Statistics]]:
-    return [((), record) for record in (*search.records, Statistics(plans_found=search.best.found))]
+    return [((), record) for record in (*search.jobs.records, Statistics(plans_found=search.best.found))]
 
 
 def _covers(request: Request) -> str | None:

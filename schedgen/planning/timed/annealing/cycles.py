@@ -3,7 +3,7 @@
 The moves work on lines with fixed ends. So between two spells of moves the week is closed, and cut open on another day.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -46,20 +46,29 @@ class _Spell(NamedTuple):
 
 
 def cycles_of(problem: TimedProblem, strings: Strings) -> Cycles:
-    """The cycles that need the fewest aircraft: at each airport, those that land are assigned to departures."""
-    ends, follows = problem.ends(strings), np.zeros(strings.size, dtype=int)
+    """The cycles that need the fewest aircraft.
+
+    Within the week, a string takes the aircraft that has waited longest, if any is ready. At each airport, the aircraft
+    that are left at the week's end are then assigned to the strings that found none.
+    """
+    ends, follows = problem.ends(strings), np.full(strings.size, NONE)
+    waiting = defaultdict[tuple[int, int], deque[int]](deque)
+    for row in np.argsort(ends.ready, kind="stable").tolist():
+        waiting[strings.group[row], ends.destination[row]].append(row)
+    for row in np.argsort(ends.leaves, kind="stable").tolist():
+        queue = waiting[strings.group[row], ends.origin[row]]
+        if queue and ends.ready[queue[0]] <= ends.leaves[row]:
+            follows[queue.popleft()] = row
+
     pool, cut, period = (_by_group(problem, name)[strings.group] for name in ("pool", "cut", "period"))
-    stations = pool * len(problem.codes) + ends.origin
-    for station in np.unique(stations).tolist():
-        leaving = np.flatnonzero(stations == station)
-        landing = np.flatnonzero(pool * len(problem.codes) + ends.destination == station)
-        ready, week = ends.ready[landing, None], period[landing, None]
-        wait = (ends.leaves[leaving] - ready) % week
-        turns = (ready + wait - cut[landing, None]) // week
+    is_last, is_first = follows == NONE, ~np.isin(np.arange(strings.size), follows)
+    for own_pool, airport in set(zip(pool[is_last].tolist(), ends.destination[is_last].tolist(), strict=True)):
+        last = np.flatnonzero(is_last & (pool == own_pool) & (ends.destination == airport))
+        first = np.flatnonzero(is_first & (pool == own_pool) & (ends.origin == airport))
+        ready, week = ends.ready[last, None], period[last, None]
+        turns = (ready + (ends.leaves[first] - ready) % week - cut[last, None]) // week
         # An aircraft joins another group of its pool only as the week turns.
-        is_barred = (strings.group[landing, None] != strings.group[leaving]) & (turns == 0)
-        costs = np.where(is_barred, 1e9, 1e3 * turns + HOUR / (HOUR + wait))
-        follows[landing] = leaving[linear_sum_assignment(costs)[1]]
+        follows[last] = first[linear_sum_assignment(np.where(turns == 0, len(first) + 2, turns))[1]]
     return Cycles(strings, follows)
 
 

@@ -22,7 +22,7 @@ DAYS_APART = 3
 """Between the day on which the week is cut open and the next. It has no factor in common with seven."""
 
 
-class AnnealingRun(NamedTuple):
+class LineRun(NamedTuple):
     """What to anneal, and how."""
 
     plan: Plan
@@ -38,7 +38,7 @@ class Annealed(NamedTuple):
     was_hurried: bool
 
 
-def anneal(problem: TimedProblem, run: AnnealingRun, deadline: Deadline) -> Annealed:
+def anneal(problem: TimedProblem, run: LineRun, deadline: Deadline) -> Annealed:
     """Heat the run's plan, and let it cool over the run's moves, or by the deadline if that comes sooner."""
     plan, cooling, moves, seed = run
     random, seconds = np.random.default_rng(seed), LINE_ANNEALING.haste * deadline.seconds_left

@@ -2,13 +2,13 @@
 
 import math
 
-from schedgen.planning.timed.annealing.run import Annealed, AnnealingRun, size_of
+from schedgen.planning.timed.annealing.run import Annealed, LineRun, size_of
 from schedgen.planning.timed.model.plan import Plan
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.tuning.timed import LINE_ANNEALING
 
 
-class AnnealingRuns:
+class LineRuns:
     """`work` is that of all runs so far, in the unit of TimedTuning."""
 
     def __init__(self, problem: TimedProblem) -> None:
@@ -25,9 +25,9 @@ class AnnealingRuns:
             return self.started < 3
         return 2 * self._values[-1] - self._values[-2] > target
 
-    def next_run(self, plan: Plan, seed: int) -> AnnealingRun:
+    def next_run(self, plan: Plan, seed: int) -> LineRun:
         """From that plan."""
-        run = AnnealingRun(plan, LINE_ANNEALING.melting, self._moves, seed)
+        run = LineRun(plan, LINE_ANNEALING.melting, self._moves, seed)
         self.started += 1
         self.work += self._moves // LINE_ANNEALING.moves_per_work
         self._moves *= LINE_ANNEALING.growth

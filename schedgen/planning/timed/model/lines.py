@@ -10,14 +10,14 @@ from scipy.optimize import linear_sum_assignment
 from schedgen.domain.clock import HOUR
 from schedgen.planning.data.arrays import NONE, Floats, Ints
 from schedgen.planning.timed.model.groups import TimedGroup
-from schedgen.planning.timed.model.problem import TimedProblem
+from schedgen.planning.timed.model.problem import Ends, TimedProblem
 from schedgen.planning.timed.model.strings import Strings
 
-AS_BEFORE, AS_BEFORE_IF_PRICED = 100.0, 1e-4
+UNKNOWN = -2
+AS_BEFORE = 100.0
 """What it is worth to follow the same flight as in the starting schedule. A turn with no buffer costs 1."""
-NEW_LINE, LINE_AT_ANY_PRICE = 10.0, 1e9
-SPARE_TAIL, SPARE_TAIL_IF_PRICED = (0.02, 0.1, 0.3, 0.6), (0.001, 0.01, 0.03, 0.1, 0.2, 0.4, 0.7, 1.1, 1.6, 2.5, 4.0)
-"""An own aircraft that would stand idle takes over where a turn costs more than the first of these that fits."""
+SPARE_TAIL, SPARE_TAIL_IF_PRICED, UNWELCOME_TAIL = 0.02, 0.001, 10.0
+"""What an idle aircraft must save to be given a line: where it can stand at no cost, and anywhere else."""
 
 
 def tailed_lines(problem: TimedProblem, strings: Strings, aircraft: Sequence[int]) -> dict[str, Strings]:
@@ -42,32 +42,91 @@ def _most_lines(group: TimedGroup, needed: int) -> int:
 
 
 def _lines(problem: TimedProblem, strings: Strings, most: int) -> list[Strings]:
-    """One group's strings, chained by an assignment at each airport of the aircraft that land to those that leave."""
-    ends, follow_ons = problem.ends(strings), _follow_ons(problem)
-    first_kept = problem.options.kept[strings.option[:, 0]]
-    last_kept = problem.options.kept[strings.last(strings.option)]
-    follows = np.full(strings.size, NONE)
-    is_priced = problem.instance.settings.prices_knock_on
-    reward, spare_tail = (AS_BEFORE_IF_PRICED, SPARE_TAIL_IF_PRICED) if is_priced else (AS_BEFORE, SPARE_TAIL)
-    for price in *spare_tail, NEW_LINE, LINE_AT_ANY_PRICE:
-        for airport in np.unique(ends.origin).tolist():
-            leaving, landing = np.flatnonzero(ends.origin == airport), np.flatnonzero(ends.destination == airport)
-            new_line = price if _may_stand(problem, problem.groups[strings.group[0]], airport) else max(price, NEW_LINE)
-            # costs[l, a]: string l follows string a; and in a further column of its own, it starts a line
-            buffer = ends.leaves[leaving, None] - ends.ready[landing]
-            as_before = (follow_ons[first_kept[leaving], None] == last_kept[landing]) & (last_kept[landing] != NONE)
-            turns = np.where(buffer >= 0, _tightness(problem, np.abs(buffer)) - reward * as_before, np.inf)
-            started = (first_kept[leaving] != NONE) & (follow_ons[first_kept[leaving]] == NONE)
-            starts: Floats = np.where(np.eye(len(leaving)) > 0, new_line - reward * started, np.inf)
-            chosen = linear_sum_assignment(np.hstack((turns, starts)))[1]
-            follows[leaving] = np.append(landing, np.full(len(leaving), NONE))[chosen]
-        if np.count_nonzero(follows == NONE) <= most:
+    """One group's strings in no more lines than that. Each spare aircraft goes to the airport where it saves most."""
+    ends, before = problem.ends(strings), _strings_before(problem, strings)
+    turns = [_Turns(problem, ends, airport, before) for airport in np.unique(ends.origin).tolist()]
+    welcome = SPARE_TAIL_IF_PRICED if problem.instance.settings.prices_knock_on else SPARE_TAIL
+    may_stand = [_may_stand(problem, problem.groups[strings.group[0]], own.airport) for own in turns]
+    least = np.where(may_stand, welcome, UNWELCOME_TAIL)
+    savings = [own.saving() for own in turns]
+    for _ in range(most - sum(own.standing for own in turns)):
+        worthwhile = [number for number in range(len(turns)) if savings[number] > least[number]]
+        if not worthwhile:
             break
+        best = max(worthwhile, key=savings.__getitem__)
+        turns[best].standing += 1
+        savings[best] = turns[best].saving()
+
+    follows = np.full(strings.size, NONE)
+    for own in turns:
+        follows[own.leaving] = own.chained(own.standing)
     line = np.arange(strings.size)
     in_order = np.argsort(ends.leaves, kind="stable")
     for row in in_order[follows[in_order] != NONE].tolist():
         line[row] = line[follows[row]]
     return [strings.take(in_order[line[in_order] == first]) for first in in_order[follows[in_order] == NONE].tolist()]
+
+
+class _Turns:
+    """One group's turns at one airport, where `standing` aircraft start their lines. At first those are the fewest.
+
+    First in, first out gives the most even buffers. Before that, turns of the starting schedule are set aside.
+    """
+
+    def __init__(self, problem: TimedProblem, ends: Ends, airport: int, before: Ints) -> None:
+        self._problem, self._ends, self.airport = problem, ends, airport
+        leaving, landing = np.flatnonzero(ends.origin == airport), np.flatnonzero(ends.destination == airport)
+        self.leaving = leaving[np.argsort(ends.leaves[leaving], kind="stable")]
+        self._landing = landing[np.argsort(ends.ready[landing], kind="stable")]
+        self._leaves, self._before = ends.leaves[self.leaving], before[self.leaving]
+        # balance[d] = aircraft that are ready by departure d - departures up to and with d
+        landed = np.searchsorted(ends.ready[self._landing], self._leaves, side="right")
+        self._balance = landed - np.arange(1, len(leaving) + 1)
+        self.standing = -int(self._balance.min(initial=0))
+
+    def chained(self, standing: int) -> Ints:
+        """For each departure in order, the string that it follows; or NONE if it starts a line."""
+        follows, left = np.full(len(self.leaving), UNKNOWN), self._balance + standing
+        for departure in np.flatnonzero(self._before != UNKNOWN).tolist():
+            before = self._before[departure]
+            # Setting an aircraft aside keeps it from all departures that it would otherwise be ready for.
+            since = 0 if before == NONE else np.searchsorted(self._leaves, self._ends.ready[before])
+            if left[since:departure].all() and (before != NONE or standing):
+                left[since:departure] -= 1
+                standing -= int(before == NONE)
+                follows[departure] = before
+        queue = np.append(np.full(standing, NONE), self._landing[~np.isin(self._landing, follows)])
+        is_open = follows == UNKNOWN
+        follows[is_open] = queue[: np.count_nonzero(is_open)]
+        return follows
+
+    def saving(self) -> float:
+        """What one more standing aircraft would save."""
+        return self._cost(self.chained(self.standing)) - self._cost(self.chained(self.standing + 1))
+
+    def _cost(self, follows: Ints) -> float:
+        buffers = (self._leaves - self._ends.ready[follows])[follows != NONE]
+        return float(_tightness(self._problem, buffers).sum() - AS_BEFORE * np.count_nonzero(follows == self._before))
+
+
+def _strings_before(problem: TimedProblem, strings: Strings) -> Ints:
+    """For each string, the one that it follows in the starting schedule, if it still can. NONE if it started a line.
+
+    Any other is UNKNOWN, as all are where knock-on has a price: then only the buffers count.
+    """
+    before = np.full(strings.size, UNKNOWN)
+    if problem.request.start is None or problem.instance.settings.prices_knock_on:
+        return before
+    ends, follow_ons = problem.ends(strings), _follow_ons(problem)
+    first_kept = problem.options.kept[strings.option[:, 0]]
+    ending_with = {kept: row for row, kept in enumerate(problem.options.kept[strings.last(strings.option)].tolist())}
+    for row in np.flatnonzero(first_kept != NONE).tolist():
+        if (flight := follow_ons[first_kept[row]]) == NONE:
+            before[row] = NONE
+        elif (other := ending_with.get(flight)) is not None:
+            can_follow = ends.destination[other] == ends.origin[row] and ends.ready[other] <= ends.leaves[row]
+            before[row] = other if can_follow else UNKNOWN
+    return before
 
 
 def _tightness(problem: TimedProblem, buffer: Ints) -> Floats:
@@ -85,9 +144,9 @@ def _may_stand(problem: TimedProblem, group: TimedGroup, airport: int) -> bool:
 
 
 def _follow_ons(problem: TimedProblem) -> Ints:
-    """For each flight of the starting schedule, the one that its tail flies before it. The last entry is for none."""
+    """For each flight of the starting schedule, the one that its tail flies before it."""
     flights = problem.request.start.schedule.flights if problem.request.start else ()
-    before = np.full(len(flights) + 1, NONE)
+    before = np.full(len(flights), NONE)
     for first, second in pairwise(sorted(range(len(flights)), key=lambda n: (flights[n].tail, flights[n].departure))):
         if flights[first].tail == flights[second].tail:
             before[second] = first

@@ -1,6 +1,7 @@
 """Branch-and-cut over some timed strings, with the plugins that the parameters ask for."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ DIVES = ("farkasdiving", "fracdiving")
 """SCIP's own. Of its heuristics only dives find plans here, and these two most often."""
 DIVE_SETTINGS = {"freq": 10, "freqofs": 0, "maxlpiterofs": 10_000}
 IN_USE = 1e-3
+LP_SLACK = 1.0
+"""Added to the value of an LP, for its tolerances. So only the tree can end a proof."""
 
 
 class TimedContext(NamedTuple):
@@ -40,6 +43,8 @@ class TimedContext(NamedTuple):
     deadline: Deadline
     store: FacetStore
     statistics: Statistics
+    proved: Callable[[float], None] = lambda _: None
+    """Hears the bound of a relaxation's first LP, which comes long before its tree ends."""
 
 
 class Outcome(NamedTuple):
@@ -82,6 +87,8 @@ def branch_and_cut(
         def solved(_: object) -> None:
             if model.getDepth() == 0 and model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL:
                 in_root[:] = timed.values(None) > IN_USE
+                if choice.relaxed:  # after a restart, the LP holds only for solutions better than the best so far
+                    context.proved(max(-model.getSolObjVal(None), -model.getPrimalbound(), to_beat) + LP_SLACK)
 
         scip.on(SCIP_EVENTTYPE.FIRSTLPSOLVED, "root", solved)
         status = scip.solve()

@@ -1,8 +1,7 @@
 """A timed week's best plan and best bound so far."""
 
-import math
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 from schedgen.planning.heuristics.incumbent import HALF_CENT, is_settled, target
@@ -10,23 +9,9 @@ from schedgen.planning.model.passenger_flow import Objective
 from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import joined
+from schedgen.planning.timed.search.fleetless import fleetless_bound
 from schedgen.planning.timed.search.neighbourhoods import Replacement
 from schedgen.solver.progress import Progress
-
-
-def full_load_bound(problem: TimedProblem) -> float:
-    """A bound that needs no model. No flight is cheaper for each passenger than when it is full, and no other cost or
-    penalty is negative. So a market adds at most passengers * (revenue - the least cost of a seat, each way).
-    """
-    instance, seat_costs = problem.instance, defaultdict[tuple[str, str], float](lambda: math.inf)
-    for option in problem.options.listed:
-        kind, leg = instance.types[option.kind.type], (option.origin, option.destination)
-        seat_costs[leg] = min(seat_costs[leg], option.cost / kind.seats + kind.cost_per_passenger)
-    bound = 0.0
-    for market in instance.markets:
-        cost = seat_costs[market.route] + (0 if market.one_way else seat_costs[market.destination, market.origin])
-        bound += market.passengers * max(market.revenue - cost, 0)
-    return bound
 
 
 class TimedIncumbent:
@@ -43,7 +28,7 @@ class TimedIncumbent:
         if on_the_ground is None:
             raise RuntimeError("a fleet that stays on the ground was found to break a rule, which is a bug")
         self.plan = self.in_model = on_the_ground
-        self.bound = full_load_bound(problem)
+        self.bound = fleetless_bound(problem)
         self.found: Counter[str] = Counter()
 
     @property

@@ -122,10 +122,13 @@ def _refined(problem: TimedProblem, points: TimePoints, strings: Strings, flown:
     ends, earliest = problem.ends(flown), flown.departure[:, 0]
     pools = np.array([group.pool for group in problem.groups], dtype=int)[flown.group]
     periods = np.array([group.period for group in problem.groups], dtype=int)[flown.group]
-    # gain[i, j]: the minutes by which string j would start before the aircraft of string i is ready for it
-    gain = (ends.ready[:, None] - earliest) % periods
-    meets = (ends.destination[:, None] == ends.origin) & (pools[:, None] == pools)
-    gain = np.where(meets & (gain <= flown.latest - earliest), gain, 0).max(axis=0, initial=0)
+    gain = np.zeros(flown.size, dtype=int)
+    for pool, airport in set(zip(pools.tolist(), ends.origin.tolist(), strict=True)):
+        leaving = np.flatnonzero((pools == pool) & (ends.origin == airport))
+        ready = ends.ready[(pools == pool) & (ends.destination == airport)]
+        # early[i, j]: the minutes by which string j would start before the aircraft of string i is ready for it
+        early = (ready[:, None] - earliest[leaving]) % periods[leaving]
+        gain[leaving] = np.where(early <= (flown.latest - earliest)[leaving], early, 0).max(axis=0, initial=0)
     gain = np.maximum(gain, _overstays(problem, flown))
     is_underpriced = problem.costs(flown) > problem.costs(flown, relaxed=True) + 1e-6
     gain = np.where((gain == 0) & is_underpriced, (flown.latest - earliest + 1) // 2, gain)
