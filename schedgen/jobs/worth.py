@@ -22,6 +22,8 @@ from schedgen.solver.deadline import Deadline, OutOfTime
 TRUSTED = 0.25
 """Planning again replaces an estimate only if the two plans' gaps come to no more than this part of the figure."""
 CENT = 0.01
+PRICING_SHARE = 0.7
+"""Of the time for estimates, the most that shadow prices get. The rest is for what may stand in for them."""
 
 
 class Bracket(NamedTuple):
@@ -52,7 +54,7 @@ def estimated_worth(
     limited = [code for code, own in instance.airports.items() if code in instance.slots or own.movements_per_hour]
     if not (instance.is_timed or limited):  # shadow prices know nothing of times
         with suppress(OutOfTime):
-            prices = shadow_prices(replace(instance, fleet=fleet), deadline)
+            prices = shadow_prices(replace(instance, fleet=fleet), deadline.part(PRICING_SHARE))
     rows = []
     for (name, base), aircraft in _samples(fleet).items():
         if prices is None:

@@ -11,13 +11,11 @@ from schedgen.planning.data.params import Params
 from schedgen.planning.data.request import Request
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.data.subproblem import Subproblem, blocks_of
-from schedgen.planning.lagrangian.bound import bound_at
-from schedgen.planning.lagrangian.smoothed import smoothed_dual
+from schedgen.planning.lagrangian.smoothed import rough_dual
 from schedgen.planning.lagrangian.subproblems import best_worth
 from schedgen.planning.lagrangian.surrogate import surrogate_of
 from schedgen.planning.search.generation import build_problem
 from schedgen.planning.search.state import Setup
-from schedgen.planning.tuning.smoothing import ROUGH
 from schedgen.solver.deadline import Deadline
 
 
@@ -36,10 +34,9 @@ def shadow_prices(instance: Instance, deadline: Deadline) -> dict[str, float]:
         problem = surrogate_of(build_problem(subproblem, Level.DIRECT, context))
         if not problem.offers:
             continue
-        dual = smoothed_dual(problem, deadline)
-        dual.tuning = ROUGH
-        duals = bound_at(problem, dual.cool()).duals
-        for group, worth in zip(groups, best_worth(problem, problem.worth(duals.offers, duals.side_rows)), strict=True):
+        dual = rough_dual(problem, deadline)
+        dual.cool()
+        for group, worth in zip(groups, best_worth(problem, problem.worth(*dual.paid())), strict=True):
             for tail in group.tails:
                 prices[tail] += unit * float(worth)
     return prices

@@ -16,12 +16,10 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from schedgen.planning.data.demand import Route
-from schedgen.planning.lagrangian.pools import Pools
-from schedgen.planning.lagrangian.smoothed import smoothed_dual
+from schedgen.planning.lagrangian.smoothed import rough_dual
 from schedgen.planning.lagrangian.soft_bases import least_bound
 from schedgen.planning.lagrangian.surrogate import surrogate_of
 from schedgen.planning.model.problem import Problem
-from schedgen.planning.tuning.smoothing import ROUGH
 from schedgen.solver.deadline import Deadline
 
 FareKey: TypeAlias = tuple[int, int | None]
@@ -50,11 +48,10 @@ def fare_prices(problem: Problem, deadline: Deadline) -> FarePrices:
     if not (problem.offers and any(route.is_shared for route in problem.routes)):
         return NO_PRICES
     surrogate = surrogate_of(problem, merge_subfleets=False)
-    dual, assignment = smoothed_dual(surrogate, deadline), problem.side.assignment
-    dual.tuning = ROUGH
+    dual, assignment = rough_dual(surrogate, deadline), problem.side.assignment
     least_bound(dual, surrogate.groups, assignment and assignment.still())
     seat_price = [math.inf] * len(problem.routes)
-    for offer, price in zip(surrogate.offers, Pools(surrogate).prices(dual.prices)[0].tolist(), strict=True):
+    for offer, price in zip(surrogate.offers, dual.paid()[0].tolist(), strict=True):
         seat_price[offer.service] = min(seat_price[offer.service], price / offer.seats + offer.passenger_cost)
 
     prices, passengers = defaultdict[FareKey, float](float), dict[FareKey, int]()

@@ -30,14 +30,15 @@ from schedgen.planning.model.problem import Problem
 class Pools:
     """The multipliers are one vector: p, then s for a usual aircraft's seats, then l. So all are of one size."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, *, lists: bool = True) -> None:
+        """With no `lists` every cluster is pooled, which is several times quicker."""
         self._problem = problem
         self._clusters = clusters = problem.clusters
         self._route = np.array([offer.service for offer in problem.offers], dtype=int)
         self._seats = np.array([offer.seats for offer in problem.offers], dtype=int)
         self._usual_seats = float(np.median(self._seats)) if problem.offers else 1.0
         self._costs, cost_class = np.unique([offer.passenger_cost for offer in problem.offers], return_inverse=True)
-        is_listed = needs_list(clusters, self._usual_seats)
+        is_listed = needs_list(clusters, self._usual_seats) & lists
         self._lists = PatternLists(problem, is_listed)
 
         # Offers that differ only in their day are one offer of their pool. `_bought_as` has each one's place in p.

@@ -19,7 +19,7 @@ from schedgen.planning.lagrangian.pools import Pools
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem, route_knapsacks
 from schedgen.planning.model.problem import Offer, Problem
-from schedgen.planning.tuning.smoothing import SMOOTHING
+from schedgen.planning.tuning.smoothing import ROUGH, SMOOTHING
 from schedgen.solver.deadline import Deadline
 
 FleetAllocation: TypeAlias = Callable[[Floats, float], tuple[float, Floats]]
@@ -118,6 +118,10 @@ class SmoothedDual:
             if after_step:
                 after_step(temperature)
 
+    def paid(self) -> tuple[Floats, Floats]:
+        """What a rotation is paid at `prices`, for each offer and in each side row."""
+        return self.prices, np.zeros(0)
+
     def _solve(self, padded: Floats) -> float:
         """Let both halves make their exact choice. Returns the routes' term of the bound."""
         self._fleet.solve(padded)
@@ -137,8 +141,8 @@ class SmoothedDual:
 class PooledDual(SmoothedDual):
     """For days that share passengers or limits. Its `prices` are the multipliers of pools.py."""
 
-    def __init__(self, problem: Problem, unit: float, deadline: Deadline) -> None:
-        self._pools = Pools(problem)
+    def __init__(self, problem: Problem, unit: float, deadline: Deadline, *, lists: bool = True) -> None:
+        self._pools = Pools(problem, lists=lists)
         # To the fleet, a side row is one more offer.
         offers, rotations = len(problem.offers), problem.rotations
         side_entries = np.where(problem.side_entries == NONE, NONE, offers + problem.side_entries)
@@ -147,6 +151,10 @@ class PooledDual(SmoothedDual):
         fleet = fleet_subproblem(rotations.group, made, rotations.cost, len(problem.groups), priced)
         super().__init__(self._pools, fleet, problem.aircraft.astype(float), unit, deadline)
         self._made = self._supplied
+
+    def paid(self) -> tuple[Floats, Floats]:
+        """From the multipliers."""
+        return self._pools.prices(self.prices)
 
     def _solve(self, padded: Floats) -> float:
         self._fleet.solve(self._paid(padded[:-1]))
@@ -185,6 +193,16 @@ def smoothed_dual(problem: Problem, deadline: Deadline, prices: Floats | None = 
         dual = SmoothedDual(route_knapsacks(problem), fleet, problem.aircraft.astype(float), unit, deadline)
     if prices is not None:
         dual.prices = prices.copy()
+    return dual
+
+
+def rough_dual(problem: Problem, deadline: Deadline) -> SmoothedDual:
+    """A quicker one, for prices that are only an estimate."""
+    if problem.is_pooled:
+        dual: SmoothedDual = PooledDual(problem, unit_of(problem.routes, problem.offers), deadline, lists=False)
+    else:
+        dual = smoothed_dual(problem, deadline)
+    dual.tuning = ROUGH
     return dual
 
 
