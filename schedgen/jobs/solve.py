@@ -168,9 +168,10 @@ def plan_instance(  # noqa: PLR0913
         **figures,
     }
     headline = {key: math.inf if figures[key] is None else figures[key] for key in ("profit", "bound", "gap")}
+    markets, shifts = (tables[name].records() if name in tables else [] for name in ("markets", "shifts"))
     documents = {
         "plan.xlsx": lambda: plan_workbook(summary, tables),
-        "report.html": lambda: plan_page(instance, schedule, summary, tables["markets"].records(), history.steps),
+        "report.html": lambda: plan_page(instance, schedule, summary, markets, history.steps, shifts),
     }
     return Result(status=status, **headline, summary=summary, schedule=schedule, _tables=tables, _documents=documents)
 

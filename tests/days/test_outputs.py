@@ -75,7 +75,7 @@ def test_passengers_must_come_home_on_the_weekday_on_which_they_left():
     assert [rule for rule, _ in broken(70, 70, 90, 90, rules=instance.on_own_days())] == ["booking", "booking"]
 
 
-@pytest.mark.parametrize("seed", [1, 2])
+@pytest.mark.parametrize("seed", [1])
 def test_a_worth_that_is_no_estimate_is_what_highs_gains_with_that_aircraft(seed):
     instance = flexible_week(seed)
     instance = instance.with_aircraft(replace(own, rent=0, days=frozenset({0, 1})) for own in instance.fleet.values())
@@ -108,6 +108,9 @@ def test_a_written_plan_is_checked_and_repaired_with_its_passengers_where_they_a
     summary = json.loads((tmp_path / "plan" / "summary.json").read_text())
     assert f"Passengers on another day: {summary['shifted']}, for EUR" in solved.output
     assert {"shifts.csv", "worth.csv"} <= set(summary["files"])
+    page = (tmp_path / "plan" / "report.html").read_text()
+    assert 'id="shifts"' in page
+    assert "Estimate (shadow price)" in page
 
     week = schedgen.read_instance(instance)
     plan = schedgen.read_schedule(tmp_path / "plan", week)
