@@ -1,5 +1,6 @@
-"""Run one solver alone, and measure it."""
+"""Run one solver, and measure it."""
 
+import json
 import math
 import os
 import subprocess
@@ -13,8 +14,8 @@ from typing import NamedTuple
 
 import psutil
 
-OVERRUN = 1.25
-"""A peer that is still running at this multiple of its limit is ended."""
+PATIENCE = 30
+"""A solver that is still running at this multiple of its limit is ended. CPU time passes slowly on a busy machine."""
 
 
 class Run(NamedTuple):
@@ -50,22 +51,36 @@ class Run(NamedTuple):
         """Of all schedgen's trees."""
         return self.steps[-1][3]
 
+    @property
+    def bound_on_board(self) -> float:
+        """schedgen's, for plans in which nobody changes aircraft."""
+        return self.steps[-1][4]
+
     def reached(self, profit: float) -> float:
         """When it first had that profit; infinite if not within its limit."""
         return next((step[0] for step in self.steps if step[1] >= profit and step[0] <= self.limit), math.inf)
 
-    def behind_until(self, other: "Run") -> float:
-        """The last moment, within its limit, at which the other had a better plan."""
-        caught_up = ((seconds, min(self.reached(profit - 0.5), self.limit)) for seconds, profit, _ in other.steps)
-        return max((until for seconds, until in caught_up if until > seconds), default=0.0)
+    def proved(self, gap: float) -> float:
+        """From when on it had proved that gap; infinite if not within its limit."""
+        seconds = math.inf
+        for step in reversed(self.steps):
+            if step[1] < (1 - gap) * step[2] - 0.01:
+                break
+            seconds = step[0]
+        return seconds if seconds <= self.limit else math.inf
 
 
-def run(solver: str, path: Path, limit: float, *options: object) -> Run:
+def run(solver: str, path: Path, limit: float, **options: object) -> Run:
     """One of reports.solvers."""
-    printed, megabytes = measured(["reports.solvers", solver, path, limit, *options], OVERRUN * limit + 10)
+    printed, megabytes = measured(["reports.solvers", solver, path, limit, json.dumps(options)], PATIENCE * limit)
     steps = [tuple(map(float, line.split())) for line in printed.splitlines()]
-    print(solver, path.name, *options, steps[-1:], file=sys.stderr, flush=True)
+    print(solver, path.name, options, steps[-1:], file=sys.stderr, flush=True)
     return Run([(0.0, 0.0, math.inf), *(step for step in steps if math.isfinite(step[1]))], megabytes, limit)
+
+
+def seconds_text(seconds: float) -> str:
+    """For a table."""
+    return f"{seconds:.1f}" if math.isfinite(seconds) else "never"
 
 
 def measured(module: Sequence[object], seconds: float) -> tuple[str, float]:

@@ -1,112 +1,151 @@
-"""One solver in a process of its own, since HiGHS and CP-SAT clash in one. It prints seconds, profit and bound.
+"""One solver in a process of its own. It prints seconds, profit and bound whenever they change.
 
-usage: python -m reports.solvers SOLVER PATH SECONDS [GAP [TECHNIQUE...]]
+usage: python -m reports.solvers SOLVER PATH SECONDS [OPTIONS]
+
+PATH is an instance for schedgen, and a file from mip.py for the others. OPTIONS are keyword arguments, as JSON.
 """
 
+import json
+import math
+import os
 import sys
+import threading
 import time
-from collections import defaultdict
 from typing import Any
 
 # ruff: noqa: PLC0415
 START = time.monotonic()
-CORES = 2
 
 
-def say(seconds: float, profit: float, bound: float, *nodes: int) -> None:
-    """One step of the run. schedgen's last has its nodes too."""
-    print(seconds, profit, bound, *nodes, flush=True)
+def say(seconds: float, profit: float, bound: float, *more: float) -> None:
+    """One step of the run. schedgen's last has its nodes and its bound on board too."""
+    print(seconds, profit, bound, *more, flush=True)
 
 
-def schedgen(path: str, seconds: float, gap: str = "0", *without: str) -> None:
-    """Its time includes loading the package, reading the instance and enumerating."""
-    from schedgen import read_instance, solve
+def schedgen(path: str, seconds: float, *, start: str | None = None, **options: Any) -> None:
+    """Its time includes loading the package, reading the instance and enumerating.
+
+    With one worker, all its clocks count CPU time, so that other work on the machine changes little.
+    """
+    from schedgen import read_instance, read_schedule, solve
+    from schedgen.solver.scip import SAFE_SETTINGS
+
+    began = START
+    if options.get("workers") == 1:
+        time.monotonic, began = time.process_time, 0.0
+        SAFE_SETTINGS["timing/clocktype"] = 1
+
+    def clock() -> float:
+        return time.monotonic() - began
 
     instance = read_instance(path)
     result = solve(
         instance,
-        time_limit=seconds - (time.monotonic() - START),
-        gap=float(gap),
-        without=without,
-        progress=lambda step: say(time.monotonic() - START, step.profit, step.bound),
+        start=read_schedule(start, instance) if start else None,
+        time_limit=seconds - clock(),
+        progress=lambda step: say(clock(), step.profit, step.bound),
+        **options,
     )
-    say(time.monotonic() - START, result.profit, result.bound, result.summary["stages"]["nodes"])
+    on_board = result.summary.get("bound_on_board") or result.bound
+    say(clock(), result.profit, result.bound, result.summary["stages"]["nodes"], on_board)
 
 
-def _load(path: str) -> tuple[list[tuple[float, int, bool]], list[tuple[list[tuple[int, int]], int]]]:
-    import numpy as np
+class _Peer:
+    """A general solver's model, and its clock: CPU time from `begin`. The process ends when that is up."""
 
-    model, rows = np.load(path), defaultdict(list)
-    for row, column, value in model["cells"].astype(int).tolist():
-        rows[row].append((column, value))
-    columns = list(zip(*(model[name].tolist() for name in ("values", "upper", "whole")), strict=True))
-    return columns, [(rows[row], int(limit)) for row, limit in enumerate(model["limits"])]
+    def __init__(self, path: str, seconds: float) -> None:
+        import numpy as np
+
+        arrays = np.load(path)
+        self.values, self.most, self.whole, start = arrays["columns"].T
+        self.limits, self.entries = arrays["limits"], arrays["cells"][:, 2].copy()
+        self.column, self.row = arrays["cells"][:, :2].T.astype(np.int32)
+        self.start = {int(column): float(start[column]) for column in np.flatnonzero(~np.isnan(start))}
+        self._seconds, self._began, self._said = seconds, 0.0, (0.0, math.inf)
+
+    def begin(self) -> None:
+        """Building the model is not counted."""
+        self._began = time.process_time()
+        threading.Thread(target=self._end_in_time, daemon=True).start()
+
+    def report(self, profit: float, bound: float) -> None:
+        """Flying nothing is always a plan. While HiGHS completes a start, its bounds are only for that start."""
+        if (standing := (max(profit, self._said[0]), bound)) != self._said:
+            self._said = standing
+            self.end()
+
+    def end(self) -> None:
+        """Say where it stands now."""
+        say(time.process_time() - self._began, *self._said)
+
+    def _end_in_time(self) -> None:
+        while time.process_time() - self._began < self._seconds:
+            time.sleep(0.05)
+        self.end()
+        os._exit(0)
 
 
 def scip(path: str, seconds: float) -> None:
-    """On default settings it uses one core."""
+    """On default settings."""
     from pyscipopt import SCIP_EVENTTYPE, Model, quicksum
 
-    (columns, rows), model = _load(path), Model()
-    x = [model.addVar(vtype="I" if whole else "C", ub=upper, obj=value) for value, upper, whole in columns]
-    for terms, limit in rows:
-        model.addCons(quicksum(value * x[column] for column, value in terms) <= limit)
+    peer, model = _Peer(path, seconds), Model()
+    columns = zip(peer.values, peer.most, peer.whole, strict=True)
+    x = [model.addVar(vtype="I" if whole else "C", ub=most, obj=value) for value, most, whole in columns]
+    terms: list[list[Any]] = [[] for _ in peer.limits]
+    for column, row, entry in zip(peer.column, peer.row, peer.entries.tolist(), strict=True):
+        terms[row].append(entry * x[column])
+    for own, (least, most) in zip(terms, peer.limits.tolist(), strict=True):
+        model.addCons(quicksum(own) == most if least == most else quicksum(own) <= most)
+    if peer.start:
+        start = model.createPartialSol()
+        for column, value in peer.start.items():
+            model.setSolVal(start, x[column], value)
+        model.addSol(start)
 
     def report(*_: object) -> None:
-        say(model.getSolvingTime(), model.getSolObjVal(model.getBestSol()), model.getDualbound())
+        peer.report(model.getSolObjVal(model.getBestSol()) if model.getNSols() else 0.0, model.getDualbound())
 
     model.setMaximize()
     model.hideOutput()
-    model.setParam("limits/time", seconds)
-    model.attachEventHandlerCallback(report, [SCIP_EVENTTYPE.BESTSOLFOUND])
-    model.optimize()
+    model.attachEventHandlerCallback(report, [SCIP_EVENTTYPE.BESTSOLFOUND, SCIP_EVENTTYPE.DUALBOUNDIMPROVED])
+    peer.begin()
+    model.optimizeNogil()
     report()
+    peer.end()
 
 
 def highs(path: str, seconds: float) -> None:
-    """HiGHS."""
+    """On default settings, with one thread."""
     import highspy
+    import numpy as np
 
-    columns, rows = _load(path)
+    peer = _Peer(path, seconds)
     model: Any = highspy.Highs()
-    for option, value in {"output_flag": False, "time_limit": seconds, "threads": CORES}.items():
-        model.setOptionValue(option, value)
-    for number, (value, upper, whole) in enumerate(columns):
-        model.addCol(value, 0, upper, 0, [], [])
-        model.changeColIntegrality(number, highspy.HighsVarType(int(whole)))
-    for terms, limit in rows:
-        model.addRow(-highspy.kHighsInf, limit, len(terms), *zip(*terms, strict=True))
+    model.setOptionValue("output_flag", False)
+    model.setOptionValue("threads", 1)
+    columns = np.arange(len(peer.values), dtype=np.int32)
+    model.addRows(len(peer.limits), *peer.limits.T, 0, [], [], [])
+    matrix = len(peer.row), np.searchsorted(peer.column, columns), peer.row, peer.entries
+    model.addCols(len(columns), peer.values, 0 * peer.most, peer.most, *matrix)
+    model.changeColsIntegrality(len(columns), columns, peer.whole.astype(np.uint8))
     model.changeObjectiveSense(highspy.ObjSense.kMaximize)
-    start = time.monotonic()
+    if peer.start:
+        model.setSolution(len(peer.start), np.array([*peer.start], dtype=np.int32), np.array([*peer.start.values()]))
 
     def report(event: Any) -> None:
-        say(time.monotonic() - start, event.data_out.objective_function_value, event.data_out.mip_dual_bound)
+        peer.report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
 
     model.cbMipImprovingSolution.subscribe(report)
+    model.cbMipInterrupt.subscribe(report)
+    peer.begin()
     model.run()
-    say(time.monotonic() - start, model.getInfo().objective_function_value, model.getInfo().mip_dual_bound)
+    peer.report(model.getInfo().objective_function_value, model.getInfo().mip_dual_bound)
+    peer.end()
 
 
-def cp_sat(path: str, seconds: float) -> None:
-    """Passengers are whole numbers here, which changes no optimum."""
-    from ortools.sat.python import cp_model
-
-    (columns, rows), model, solver = _load(path), cp_model.CpModel(), cp_model.CpSolver()
-    x = [model.new_int_var(0, upper, "") for _, upper, _ in columns]
-    for terms, limit in rows:
-        model.add(cp_model.LinearExpr.weighted_sum([x[column] for column, _ in terms], [v for _, v in terms]) <= limit)
-    model.maximize(cp_model.LinearExpr.weighted_sum(x, [round(100 * value) for value, _, _ in columns]))
-
-    def report(source: Any) -> None:
-        say(source.wall_time, source.objective_value / 100, source.best_objective_bound / 100)
-
-    callback = type("Reporter", (cp_model.CpSolverSolutionCallback,), {"on_solution_callback": report})
-    solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, CORES
-    if solver.solve(model, callback()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        report(solver)
-
-
-SOLVERS: dict[str, Any] = {"schedgen": schedgen, "SCIP": scip, "HiGHS": highs, "CP-SAT": cp_sat}
+SOLVERS: dict[str, Any] = {"schedgen": schedgen, "SCIP": scip, "HiGHS": highs}
 
 if __name__ == "__main__":
-    SOLVERS[sys.argv[1]](sys.argv[2], float(sys.argv[3]), *sys.argv[4:])
+    solver, path, seconds, options = [*sys.argv[1:], "{}"][:4]
+    SOLVERS[solver](path, float(seconds), **json.loads(options))

@@ -6,7 +6,7 @@ bound on the value holds for the plans that meet the limits, whatever the size o
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import permutations
 
@@ -65,6 +65,13 @@ class Request:
             return tuple(range(7))
         wanted = {day for market in instance.markets for day in market.days} | {pin.day for pin in self.asked_for}
         return tuple(sorted(wanted | {day for day, *_ in self.kept}))
+
+    def with_round_trips(self, most: int) -> "Request":
+        """The same with at most so many to a rotation. It shares the tables of legs, which are slow to make."""
+        instance = replace(self.instance, settings=replace(self.instance.settings, max_round_trips=most))
+        narrowed = replace(self, instance=instance)
+        narrowed._legs.update(self._legs)
+        return narrowed
 
     def legs(self, type_name: str) -> tuple[Ints, Floats]:
         """A type's block times and costs, by the alphabetical positions of origin and destination. Zero for no leg."""

@@ -152,9 +152,7 @@ def finish(state: SubproblemState) -> None:
 
 def last_resort(state: SubproblemState) -> IncumbentAndBound:
     """For a subproblem that had no time for a first plan. One round trip for each aircraft takes a moment."""
-    request = state.setup.request
-    instance = replace(request.instance, settings=replace(request.instance.settings, max_round_trips=1))
-    narrowed = replace(state, setup=state.setup._replace(request=replace(request, instance=instance)), levels={})
+    narrowed = replace(state, setup=state.setup._replace(request=state.setup.request.with_round_trips(1)), levels={})
     _enumerate(SubproblemSearch(narrowed, lambda _: None), Deadline(math.inf))
     return narrowed.best._replace(bound=state.best.bound, bound_on_board=state.best.bound_on_board)
 

@@ -9,6 +9,9 @@ class WeekTuning:
 
     parallel_markets: int = 60
     """Below this many markets a week is solved before worker processes could start."""
+    usual_markets: int = 500
+    wrap_up_seconds: float = 0.003
+    """Kept back from the search for each market beyond so many, up to half of the time."""
     small_week: int = 5000
     """Direct rotations up to which days that are tied together are searched as one problem."""
 

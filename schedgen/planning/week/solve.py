@@ -71,6 +71,7 @@ def plan_week(
     """
     request = setup.request
     check_demand(request.instance)
+    deadline = _less_wrap_up(deadline, request.instance)
     first = request.start.schedule if request.start else next(iter(seeds), Schedule())
     search = search_week(setup, rotations_in(first), deadline, report)
     may_be_feasible = search.progress.objective.short and search.progress.bound >= request.floor
@@ -92,6 +93,12 @@ def plan_week(
         covers=daily_covers(request.instance),
         bound_on_board=progress.bound_on_board,
     )
+
+
+def _less_wrap_up(deadline: Deadline, instance: Instance) -> Deadline:
+    """A week of more than the usual size needs more time after its search, for times, bookings and checks."""
+    needed = WEEK_SEARCH.wrap_up_seconds * max(len(instance.markets) - WEEK_SEARCH.usual_markets, 0)
+    return Deadline(deadline.end - min(needed, deadline.seconds_left / 2), deadline.stop)
 
 
 def daily_covers(instance: Instance) -> str:
