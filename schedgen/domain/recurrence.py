@@ -1,6 +1,7 @@
 """Carry a schedule over to a season's dates: one week into every week, or another year's season into this one."""
 
 import datetime as dt
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ from schedgen.domain.fleet import Aircraft
 from schedgen.domain.instance import Instance
 from schedgen.domain.lines import Line, like_lines, trips_of, whole_trips
 from schedgen.domain.schedule import Flight, Schedule
-from schedgen.domain.season import Season
+from schedgen.domain.season import Season, monday_of
 
 YEAR = 365.25
 
@@ -64,7 +65,9 @@ def repeated(instance: Instance, season: Season, flights: Sequence[Flight]) -> l
         dates = flying_dates(instance, run)
         able = [other.tail for other in others if all(map(other.is_available, dates))]
         usual = flies_for.get(own.tail, own.tail)
-        able.sort(key=lambda tail: (tail != usual, tail not in stands, stands.get(tail, ("", 0))[1]))
+        able.sort(key=lambda tail: (tail != usual, stands.get(tail, ("", math.inf))[1]))
+        if monday_of(dates[0]) > season.first:  # a further aircraft joins only if none is waiting
+            able.sort(key=lambda tail: tail not in stands)
         tail = next((tail for tail in able if is_ready(tail, run[0])), usual)
         if tail in able:
             flies_for[own.tail] = tail

@@ -15,7 +15,7 @@ from tests.timed.wild import wild_week
 
 
 def tiny_season(seed, later=0):
-    """A tiny week's Tuesday to Friday, that many days later. Round trips leave on Wednesday and are back on Thursday."""
+    """A tiny week's Tuesday to Friday, that many days later. Round trips leave on Wednesday, for one night."""
     week = tiny_week(seed)
     week = replace(week, markets=tuple(own if own.one_way else replace(own, day=2) for own in week.markets))
     checks = tuple(replace(own, start=own.start + later * DAY, end=own.end + later * DAY) for own in week.checks)

@@ -117,7 +117,11 @@ class DatedTuning:
     """About how many times to start are tried for the flights of such a season's relaxation."""
     bound_strings: int = 400_000
     """The most for the LP that keeps each base's aircraft apart."""
-    bound_share: float = 1.8
+    listed_options: int = 20_000
+    listed_strings: int = 60_000
+    """A season with so few options also gets an LP of whole trips, with up to that many of each kind."""
+    refining_share: float = 0.4
+    bound_share: float = 1.3
     """The LP gains little if it is cut off, so it may take more than its turn."""
     guide_share: float = 0.5
 

@@ -1,4 +1,4 @@
-"""A relaxation of the trips from one base, for a season with far too many to list.
+"""What a relaxation keeps of trips from a base, where a season has far too many to list.
 
 A trip's first two flights are listed as a pair, so one that goes out and straight back is as tight as in a week's
 relaxation. A longer trip goes on as single flights, and one row keeps all such trips short enough on average:
@@ -76,3 +76,24 @@ def add_time_away(program: ArrayProgram, problem: SeasonProblem, strings: String
             longest = group.longest_away + problem.instance.turnaround(code, group.kind.type)
             time = (options.busy[own.option] * own.flown).sum(axis=1) - longest * is_pair
             program.add(program.rows(0), columns[strings.group == number], time * ~(is_pair & is_back) / DAY)
+
+
+def add_daily_returns(program: ArrayProgram, problem: SeasonProblem, strings: Strings, columns: Ints) -> None:
+    """Freed aircraft of daily rotations still end each day at home, and leave it at most `max_round_trips` times."""
+    options, size = problem.options, len(problem.codes)
+    for number, group in enumerate(problem.groups):
+        if group.kind.daily and group.tails and not group.bases:
+            own = strings.group == number
+            row, step = np.nonzero(strings.flown[own])
+            option, column = strings.option[own][row, step], columns[own][row]
+            origin, destination, day = options.origin[option], options.destination[option], options.day[option]
+            aircraft = problem.availability(number).sum(axis=0)
+            trips = program.rows(aircraft * problem.instance.settings.max_round_trips)
+            is_trip = problem.is_home[origin] & ~problem.is_home[destination] & ~options.ferry[option]
+            program.add(trips[day], column, is_trip)
+            # As many land at an airport on a day as leave it, unless some aircraft may move their base there.
+            may_stay = problem.is_home & (problem.instance.settings.reposition and not group.terms.base)
+            places = np.append(day * size + destination, day * size + origin)
+            signs, counts = np.repeat([1, -1], len(day)), ~may_stay[places % size]
+            keys, key = np.unique(places[counts], return_inverse=True)
+            program.add(program.rows(np.zeros(len(keys)), 0)[key], np.tile(column, 2)[counts], signs[counts])

@@ -26,7 +26,8 @@ def add_hire(program: ArrayProgram, problem: SeasonProblem, strings: Strings, co
         rents = np.array([np.frombuffer(own) for own, _ in alike])  # by sort of tail and day
         rents -= group.terms.rent * problem.rotates[number]  # which each rotation pays itself
         is_free = not (rents[np.isfinite(rents)].any() or any(positioning for _, positioning in alike))
-        if is_free and len(alike) == 1:
+        is_freed_day = group.kind.daily and not problem.rotates[number]
+        if is_free and len(alike) == 1 and not is_freed_day:
             continue
         flights = is_flight & (strings.group == number)[:, None]
         if problem.rotates[number]:

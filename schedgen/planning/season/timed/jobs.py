@@ -15,7 +15,7 @@ from schedgen.planning.season.timed.mending import mended
 from schedgen.planning.season.timed.neighbourhoods import DatedSearch
 from schedgen.planning.season.timed.plan import DatedPlan, PlannedSeason, evaluate
 from schedgen.planning.season.timed.problem import SeasonProblem, posed
-from schedgen.planning.season.timed.relaxation import SeasonRound, is_small, refine, relax
+from schedgen.planning.season.timed.relaxation import SeasonRound, next_round
 from schedgen.planning.season.timed.runs import RunFinder
 from schedgen.planning.season.timed.stretches import PlannedWeek
 from schedgen.planning.timed.model.strings import joined
@@ -89,9 +89,7 @@ def bound(deadline: Deadline, question: SeasonQuestion, before: SeasonRound) -> 
     problem = posed(question.pickled, relaxed=True)
     if not len(problem.options):
         return SeasonRound(exhausted=True)
-    if is_small(problem):
-        return refine(problem, before, deadline, question.seed)
-    return relax(problem, before, deadline)
+    return next_round(problem, before, deadline, question.seed)
 
 
 @lru_cache(maxsize=1)

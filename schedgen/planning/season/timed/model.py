@@ -16,7 +16,7 @@ from schedgen.planning.season.bound.linear import linear_bound
 from schedgen.planning.season.journeys import DatedFlights
 from schedgen.planning.season.passengers import PassengerColumns, linked_stays
 from schedgen.planning.season.program import ArrayProgram
-from schedgen.planning.season.timed.away import add_time_away
+from schedgen.planning.season.timed.away import add_daily_returns, add_time_away
 from schedgen.planning.season.timed.groups import MARGIN
 from schedgen.planning.season.timed.hire import add_hire, add_hours
 from schedgen.planning.season.timed.limits import string_rows
@@ -51,6 +51,7 @@ class DatedModel:
         problem, program, strings, relaxed = self._problem, self.program, self._strings, self._relaxed
         if problem.dated.has_all_legs or not relaxed:  # or else the ferries are missing that would balance a plan
             DatedNetwork(program, problem, strings, self._column, relaxed=relaxed)
+            add_daily_returns(program, problem, strings, self._column)
         add_hire(program, problem, strings, self._column)
         price = problem.instance.settings.series_cost
         if relaxed:

@@ -2,13 +2,13 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, permutations, product
 from typing import NamedTuple
 
 from schedgen.domain.calendar import flying_dates
-from schedgen.domain.clock import WEEK, at_local
+from schedgen.domain.clock import DAY, WEEK, Minute, at_local, to_local
 from schedgen.domain.demand import Market
 from schedgen.domain.instance import Instance
 from schedgen.domain.lines import checks_in_season
@@ -74,13 +74,21 @@ def season_options(request: Request, season: Season, groups: Sequence[TimedGroup
         numbers_in[monday_of(date)].append(number)
 
     listed, rows, ground_rows = list[FlightOption](), list[OptionRow](), list[OptionRow]()
+    hourly = [constraint for constraint in across if isinstance(constraint, HourlyLimits)]
+    built: dict[Hashable, tuple[Minute, list[FlightOption]]] = {}  # like weeks have the same options, whole weeks apart
     for week, dates in enumerate(season.weeks):
         numbers = numbers_in[monday_of(dates[0])]
         own = _week_request(request, dates, [starting[number] for number in numbers])
         left_out = (*ACROSS_WEEKS, NoStandIns) if relaxed else ACROSS_WEEKS
         within = [constraint for constraint in constraints_of(own) if not isinstance(constraint, left_out)]
-        found = flight_options(own, _week_groups(groups, own.instance), cabins, [*within, *across], legs)
-        options = list(_on_own_dates(own, dates, found))
+        monday = at_local(own.instance.settings.week_of, 0, "UTC")
+        if (likeness := _likeness(own, dates)) not in built:
+            found = flight_options(own, _week_groups(groups, own.instance), cabins, [*within, *hourly], legs)
+            built[likeness] = monday, list(_on_own_dates(own, dates, found))
+        built_for, alike = built[likeness]
+        options = [_later(option, monday - built_for) for option in alike]
+        for slots in (constraint for constraint in across if isinstance(constraint, SlotsHeld)):
+            options = [variant for o in options for variant in (slots.variants(o) if o.is_flight else [o])]
         for constraint in within:
             for row in constraint.option_rows(options):
                 terms = {len(listed) + option: weight for option, weight in row.terms.items()}
@@ -107,14 +115,47 @@ def _week_request(request: Request, dates: Sequence[dt.date], starting: Sequence
     weekdays = {date.weekday() for date in dates}
     standby = tuple(own for own in request.instance.standby if own.day in weekdays)
     start = request.start and replace(request.start, schedule=Schedule(tuple(starting)))
-    return Request(replace(request.instance.during(dates), standby=standby, slots={}), start)
+    first, last = at_local(dates[0], -MARGIN, "UTC"), at_local(dates[-1], MARGIN, "UTC")
+    checks = tuple(check for check in request.instance.checks if check.start < last and first < check.end)
+    return Request(replace(request.instance.during(dates), standby=standby, checks=checks, slots={}), start)
+
+
+def _likeness(week: Request, dates: Sequence[dt.date]) -> Hashable:
+    """All that a week's options depend on and that may change from week to week, with times from its Monday."""
+    instance = week.instance
+    monday = at_local(instance.settings.week_of, 0, "UTC")
+    zones = sorted({airport.timezone for airport in instance.airports.values()})
+    days = range(monday - MARGIN, monday + WEEK + MARGIN + 1, DAY)
+    clocks = tuple(frozenset(to_local(minute, zone).utcoffset() for minute in days) for zone in zones)
+    starting = week.start.schedule.flights if week.start else ()
+    return (
+        tuple(date.weekday() for date in dates),
+        clocks if all(len(own) == 1 for own in clocks) else monday,  # a week in which clocks change is like no other
+        tuple(aircraft.terms for aircraft in instance.fleet.values()),
+        instance.steering,
+        tuple((f.day, f.origin, f.destination, f.departure - monday, f.arrival - monday, f.is_ferry) for f in starting),
+        instance.checks,
+    )
+
+
+def _later(option: FlightOption, minutes: int) -> FlightOption:
+    own_time = option.own_time + minutes if option.kept != NONE else 0
+    return option._replace(first=option.first + minutes, last=option.last + minutes, own_time=own_time)
 
 
 def _week_groups(groups: Sequence[TimedGroup], week: Instance) -> list[TimedGroup]:
     """The same groups on that week's terms, with a horizon that cuts none of its flights."""
     cut = at_local(week.settings.week_of, -MARGIN, "UTC")
+    near = {replace(check, tail="") for check in week.checks}
     return [
-        replace(group, terms=week.fleet[group.tails[0]].terms, cut=cut, period=WEEK + 2 * MARGIN) for group in groups
+        replace(
+            group,
+            terms=week.fleet[group.tails[0]].terms,
+            checks=tuple(check for check in group.checks if check in near),
+            cut=cut,
+            period=WEEK + 2 * MARGIN,
+        )
+        for group in groups
     ]
 
 

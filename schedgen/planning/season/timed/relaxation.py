@@ -2,15 +2,18 @@
 
 It is the week's relaxation (timed/search/relaxation.py) on the season's own dates. Aircraft pass from one week into the
 next, each passenger has a seat on both dates, and every date has its own clocks, so no argument about like weeks is
-needed. A large season gets that relaxation's LP. A small one is refined, round by round, until its solution is a plan.
+needed. Each round is tighter and slower than the one before.
 """
 
 import math
+from collections.abc import Sequence
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Ints
+from schedgen.planning.data.flight_option import FleetKind
 from schedgen.planning.heuristics.incumbent import HALF_CENT
 from schedgen.planning.season.timed.away import has_pairs, pairs_and_singles
 from schedgen.planning.season.timed.model import DatedModel
@@ -22,71 +25,94 @@ from schedgen.planning.tuning.season import DATED
 from schedgen.solver.deadline import Deadline
 
 
+class Tightness(IntEnum):
+    """How a round relaxes the season. All but the last solve only the LP."""
+
+    BY_KIND = 0
+    """Each kind of aircraft is one group, which flies single flights."""
+    BY_BASE = 1
+    """Each base's aircraft are a group, as in away.py."""
+    WHOLE_TRIPS = 2
+    """Each group has all its strings, unless its kind has too many."""
+    REFINED = 3
+    """The same with fewer strings, by branch-and-cut, on time points that are refined from round to round."""
+
+
 class SeasonRound(NamedTuple):
-    """What one round has found."""
+    """What the rounds so far have found, and how the next goes on."""
 
     bound: float = math.inf
+    tightness: Tightness = Tightness.BY_KIND
     points: TimePoints = TimePoints()
-    """For the next round."""
     flown: tuple[tuple[int, int, int, int], ...] = ()
-    """The type, origin, destination and day of each flight of its solution: a guide to a plan."""
+    """The type, origin, destination and day of each flight of the last solution: a guide to a plan."""
     exhausted: bool = False
-    by_base: bool = False
-    """Whether the next round of a large season keeps each base's aircraft apart."""
 
 
-def is_small(problem: SeasonProblem) -> bool:
-    """Whether branch-and-cut can take all its strings at once."""
-    return len(problem.options) <= DATED.small_options
+def next_round(problem: SeasonProblem, before: SeasonRound, deadline: Deadline, seed: int) -> SeasonRound:
+    """A season whose strings are few goes straight to the last kind of round, and a large one never gets there."""
+    tightness, kinds = before.tightness, list(dict.fromkeys(group.kind for group in problem.groups))
+    is_small = len(problem.options) <= DATED.small_options
+    if is_small and tightness in (Tightness.BY_KIND, Tightness.REFINED):
+        posed = _listed(problem, kinds, before.points, DATED.small_strings, by_base=False)
+        if posed and (tightness == Tightness.REFINED or posed[0] is problem):
+            return _refine(problem, posed, before, deadline.part(DATED.refining_share), seed)
+    listed = kinds if tightness == Tightness.WHOLE_TRIPS else []
+    posed = _listed(problem, listed, TimePoints(), DATED.listed_strings, by_base=tightness != Tightness.BY_KIND)
+    bound = min(_model(*posed).linear_bound(deadline), before.bound) if posed else before.bound
+    has_bases = problem.dated.has_all_legs and any(group.terms.base for group in problem.groups)
+    applies = {
+        Tightness.BY_BASE: has_bases,
+        Tightness.WHOLE_TRIPS: problem.dated.has_all_legs and len(problem.options) <= DATED.listed_options,
+        Tightness.REFINED: is_small,
+    }
+    later = [own for own, does in applies.items() if does and own > tightness]
+    return SeasonRound(bound, min(later, default=tightness), exhausted=not later)
 
 
-def refine(problem: SeasonProblem, before: SeasonRound, deadline: Deadline, seed: int) -> SeasonRound:
-    """One round for a small season: solve the relaxation, and add the time points that its solution lacks."""
-    looser, strings = _small_strings(problem, before.points)
-    model = _model(looser, strings)
+def _refine(
+    problem: SeasonProblem, posed: tuple[SeasonProblem, Strings], before: SeasonRound, deadline: Deadline, seed: int
+) -> SeasonRound:
+    """Solve the relaxation, and add the time points that its solution lacks."""
+    model = _model(*posed)
     found = model.program.branch_and_cut(deadline, seed, nodes=DATED.small_nodes)
     bound = min(found.bound, before.bound)
     if found.values is None:
         return SeasonRound(bound, exhausted=True)
     flown, options = model.flown(found.values), problem.options
-    option = flown.option[flown.flown]
-    flights = np.column_stack((options.type, options.origin, options.destination, options.day))[option]
-    points = _refined(looser, before.points, flown)
-    is_stuck = len(points.keys) == len(before.points.keys) or strings.size > 2 * DATED.small_strings
-    return SeasonRound(bound, points, tuple(map(tuple, flights.tolist())), is_stuck or not found.finished)
+    flights = np.column_stack((options.type, options.origin, options.destination, options.day))[
+        flown.option[flown.flown]
+    ]
+    points = _refined(posed[0], before.points, flown)
+    is_stuck = len(points.keys) == len(before.points.keys) or posed[1].size > 2 * DATED.small_strings
+    guide = tuple(map(tuple, flights.tolist()))
+    return SeasonRound(bound, Tightness.REFINED, points, guide, exhausted=is_stuck or not found.finished)
 
 
-def relax(problem: SeasonProblem, before: SeasonRound, deadline: Deadline) -> SeasonRound:
-    """One round for a large season. Its LP has each kind of aircraft as one group; and then, if it can, each base's."""
-    looser = problem.with_freed([group.kind for group in problem.groups], by_base=before.by_base)
-    parts, room = [], DATED.bound_strings
-    for number in range(len(problem.groups), len(looser.groups)):
-        strings = pairs_and_singles(looser, number, room) if has_pairs(looser, number) else _singles(looser, number)
-        if strings is None:
-            return before._replace(exhausted=True)
-        parts.append(strings)
-        room -= strings.size
-    bound = min(_model(looser, joined(parts)).linear_bound(deadline), before.bound)
-    goes_on = not before.by_base and problem.dated.has_all_legs and any(group.terms.base for group in problem.groups)
-    return SeasonRound(bound, exhausted=not goes_on, by_base=True)
-
-
-def _small_strings(problem: SeasonProblem, points: TimePoints) -> tuple[SeasonProblem, Strings]:
-    """Every string of every group. A kind of aircraft with too many is freed to fly single flights."""
-    enumerator, parts, kinds = Enumerator(problem, relaxed=True), [], []
-    for kind in dict.fromkeys(group.kind for group in problem.groups):
+def _listed(
+    problem: SeasonProblem, kinds: Sequence[FleetKind], points: TimePoints, most: int, *, by_base: bool
+) -> tuple[SeasonProblem, Strings] | None:
+    """Every string of those kinds that have at most so many. Others are freed; None if that still makes too many."""
+    enumerator, whole = Enumerator(problem, relaxed=True), dict[FleetKind, Strings]()
+    for kind in kinds:
         numbers = [number for number, group in enumerate(problem.groups) if group.kind == kind]
-        strings = enumerator.all_strings(numbers, points, DATED.small_strings)
-        if strings is None or strings.size > 2 * DATED.small_strings:
-            kinds.append(kind)
-        else:
-            parts.append(strings)
-    looser = problem.with_freed(kinds, by_base=False)
-    parts += (_singles(looser, number, points) for number in range(len(problem.groups), len(looser.groups)))
+        strings = enumerator.all_strings(numbers, points, most)
+        if strings is not None and strings.size <= 2 * most:
+            whole[kind] = strings
+    looser = problem.with_freed([group.kind for group in problem.groups if group.kind not in whole], by_base=by_base)
+    parts = list(whole.values())
+    for number in range(len(problem.groups), len(looser.groups)):
+        room = DATED.bound_strings - sum(part.size for part in parts)
+        strings = (
+            pairs_and_singles(looser, number, room) if has_pairs(looser, number) else _singles(looser, number, points)
+        )
+        if strings is None:
+            return None
+        parts.append(strings)
     return looser, joined(parts)
 
 
-def _singles(problem: SeasonProblem, number: int, points: TimePoints = TimePoints()) -> Strings:  # noqa: B008
+def _singles(problem: SeasonProblem, number: int, points: TimePoints) -> Strings:
     everything, beam = np.ones(len(problem.options), dtype=bool), StringBeam(np.zeros(len(problem.options)), 0)
     return Enumerator(problem, relaxed=True).strings([number], everything, points, beam).strings
 
