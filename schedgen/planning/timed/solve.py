@@ -25,7 +25,7 @@ from schedgen.planning.tuning.timed import TIMED
 from schedgen.planning.week.solve import Week, check_demand, plan_week, workers_for
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.progress import Progress
-from schedgen.solver.stages import run_stages
+from schedgen.solver.stages import Stage, run_stage, run_stages
 from schedgen.solver.workers import Workers
 
 DAILY_COVER = "among plans of daily round trips with direct passengers"
@@ -37,7 +37,7 @@ def plan_timed(
     """Search until all is proved or time is up. If the best plan misses a hard limit, raise `big_m` and go on."""
     request = setup.request
     check_demand(request.instance)
-    wrap_up = min(TIMED.wrap_up_seconds * len(request.instance.markets), deadline.seconds_left / 10)
+    wrap_up = min(TIMED.wrap_up_seconds * len(request.instance.markets), deadline.seconds_left / 4)
     deadline = Deadline(deadline.end - wrap_up, deadline.stop)
     daily = None if request.start else _daily_week(setup, deadline)
     seeds = [*seeds, *(own.schedule for own in (request.start, daily) if own)]
@@ -78,6 +78,7 @@ def _search(
         best.prove(daily_bound)
         for seed in seeds:
             best.offer(evaluate(best.problem, uncrowded(best.problem, strings_in(best.problem, seed))), "start")
+        run_stage(Stage("first plan", TimedSearch.start), search, deadline)
         run_stages(timed_stages(setup.request), search, deadline)
     schedule, objective = timed_schedule(best.problem, best.plan)
     bound, covers = best.bound, _covers(setup.request)

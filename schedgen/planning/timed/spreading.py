@@ -17,6 +17,8 @@ from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import Strings
 from schedgen.planning.tuning.timed import SPREADING
 
+STEP = SPREADING.step
+
 
 def spread(problem: TimedProblem, lines: Sequence[Strings]) -> list[Strings]:
     """The same lines at better times."""
@@ -56,43 +58,38 @@ class _Spreader:
             if not is_dearer.any():
                 break
             earliest[is_dearer] = latest[is_dearer] = now[is_dearer]
-        if self._exact_cost(number, flown, now, now) < self._exact_cost(number, flown, times, now):
-            times = now
         departure = line.departure.copy()
         departure[line.flown] = times
         self._note(number, flown, times)
         return line._replace(departure=departure, latest=departure[:, 0])
 
-    def _exact_cost(self, number: int, flown: Ints, times: Ints, now: Ints) -> float:
-        """The dynamic program values each turn by itself. In truth a delay is passed on through several."""
-        buffers = np.diff(times) - self._options.busy[flown[:-1]]
-        dislikes = (
-            self._dislike(option, times[step : step + 1], int(now[step]), (number, step))[0]
-            for step, option in enumerate(flown.tolist())
-        )
-        return float(sum(dislikes) + sum(self._settings.delays.inherited(buffers.tolist())))
-
     def _best_times(self, number: int, flown: Ints, now: Ints, earliest: Ints, latest: Ints) -> Ints:
-        options = self._options
-        choices, totals, came_from = list[Ints](), list[Floats](), list[Ints]()
-        for step, option in enumerate(flown.tolist()):
-            on_grid = np.arange(earliest[step] + -earliest[step] % SPREADING.step, latest[step] + 1, SPREADING.step)
-            times = np.union1d(on_grid, now[step : step + 1])
-            total = self._dislike(option, times, int(now[step]), (number, step))
-            if step:
-                # turns[s, t]: the flight before leaves at its s-th time, and this one at its t-th
-                buffers = times - (choices[-1] + options.busy[flown[step - 1]])[:, None]
-                passed_on = self._passed_on[buffers.clip(0, len(self._passed_on) - 1)]
-                turns = totals[-1][:, None] + np.where(buffers < 0, np.inf, passed_on)
-                came_from.append(turns.argmin(axis=0))
-                total += turns.min(axis=0)
-            choices.append(times)
-            totals.append(total)
+        """The dynamic program values each turn by itself, though a delay is passed on through several.
 
-        path = [int(totals[-1].argmin())]
+        So its times are taken only if they are better than the present ones by the exact knock-on too.
+        """
+        grids = (np.arange(low + -low % STEP, high + 1, STEP) for low, high in zip(earliest, latest, strict=True))
+        choices = [np.union1d(grid, [time]) for grid, time in zip(grids, now, strict=True)]
+        dislikes, busy = self._dislikes(number, flown, now, choices), self._options.busy[flown]
+        totals, came_from = dislikes[0], list[Ints]()
+        for step in range(1, len(flown)):
+            # turns[s, t]: the flight before leaves at its s-th time, and this one at its t-th
+            buffers = choices[step] - (choices[step - 1] + busy[step - 1])[:, None]
+            passed_on = self._passed_on[buffers.clip(0, len(self._passed_on) - 1)]
+            turns = totals[:, None] + np.where(buffers < 0, np.inf, passed_on)
+            came_from.append(turns.argmin(axis=0))
+            totals = dislikes[step] + turns.min(axis=0)
+
+        path = [int(totals.argmin())]
         for before in reversed(came_from):
             path.append(int(before[path[-1]]))
-        return np.array([times[position] for times, position in zip(choices, reversed(path), strict=True)])
+        best = np.array([times[position] for times, position in zip(choices, reversed(path), strict=True)])
+
+        def exact_cost(times: Ints) -> float:
+            dislike = sum(own[choices[step] == times[step]].sum() for step, own in enumerate(dislikes))
+            return float(dislike + sum(self._settings.delays.inherited((np.diff(times) - busy[:-1]).tolist())))
+
+        return min(best, now, key=exact_cost)
 
     def _reach(self, line: Strings) -> tuple[Ints, Ints]:
         """The earliest and latest take-off of each flight, by string and step."""
@@ -121,20 +118,28 @@ class _Spreader:
         latest[last] = min(latest[last], group.cut + group.period - 1 - options.busy[line.option[last]])
         return earliest, latest
 
-    def _dislike(self, option: int, times: Ints, now: int, flight: tuple[int, int]) -> Floats:
-        """Of moving at all, of the night, and of other flights on the leg. Infinite within the spacing."""
-        problem, options, price = self._problem, self._options, self._settings.knock_on_cost
-        same = np.full(len(times), option)
-        dislike = (SPREADING.priced_dislike if price else SPREADING.dislike) * problem.flight_dislikes(same, times)
-        dislike += np.abs(times - now) / DAY + np.where(times % SPREADING.step, SPREADING.off_grid, 0)
+    def _dislikes(self, number: int, flown: Ints, now: Ints, choices: Sequence[Ints]) -> list[Floats]:
+        """For each flight's times: that of moving at all, of the night, and of other flights on the leg."""
+        problem, price = self._problem, self._settings.knock_on_cost
+        counts = [len(times) for times in choices]
+        options, times = np.repeat(flown, counts), np.concatenate(choices)
+        dislike = (SPREADING.priced_dislike if price else SPREADING.dislike) * problem.flight_dislikes(options, times)
+        dislike += np.abs(times - np.repeat(now, counts)) / DAY + np.where(times % STEP, SPREADING.off_grid, 0)
         if price:
-            dislike += problem.retime_costs(same, times, times) / price
-        for other, leaves in self._on_leg[options.origin[option], options.destination[option]].items():
-            if other != flight:
-                apart = np.abs((times - leaves + WEEK // 2) % WEEK - WEEK // 2)
-                dislike += SPREADING.same_leg * np.maximum(1 - apart / SPREADING.same_leg_span, 0)
-                dislike[(apart < self._settings.spacing) & (times != now)] = np.inf
-        return dislike
+            dislike += problem.retime_costs(options, times, times) / price
+        by_flight = np.split(dislike, np.cumsum(counts[:-1], dtype=int))
+        for step, own in enumerate(by_flight):
+            own += self._crowding(int(flown[step]), choices[step], int(now[step]), (number, step))
+        return by_flight
+
+    def _crowding(self, option: int, times: Ints, now: int, flight: tuple[int, int]) -> Floats:
+        """The dislike of other flights on the leg. Infinite within the spacing."""
+        on_leg = self._on_leg[self._options.origin[option], self._options.destination[option]]
+        others = np.array([leaves for other, leaves in on_leg.items() if other != flight], dtype=int)
+        # apart[o, t]: the minutes between the other flight o and the time t, round the week
+        apart = np.abs((times - others[:, None] + WEEK // 2) % WEEK - WEEK // 2)
+        dislike = SPREADING.same_leg * np.maximum(1 - apart / SPREADING.same_leg_span, 0).sum(axis=0)
+        return np.where((apart < self._settings.spacing).any(axis=0) & (times != now), np.inf, dislike)
 
     def _note(self, number: int, flown: Ints, departures: Ints) -> None:
         for step, (option, minute) in enumerate(zip(flown.tolist(), departures.tolist(), strict=True)):

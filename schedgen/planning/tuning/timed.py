@@ -64,7 +64,7 @@ class TimedTuning:
     bound_node_work: int = 100_000
     """Nodes times strings, for its first round. It grows whenever a tree is left unfinished."""
 
-    wrap_up_seconds: float = 0.003
+    wrap_up_seconds: float = 0.002
     """For each market: kept back to give the plan its lines and passengers, and to write it."""
     search_share: float = 0.92
     priced_search_share: float = 0.8
@@ -111,7 +111,9 @@ class Cooling(NamedTuple):
 class LineAnnealingTuning:
     """Simulated annealing on lines. Numbers of moves are for each flight that a plan is likely to have."""
 
-    first_moves: int = 1500
+    quick_moves: int = 150
+    """For a first plan, which no time limit cuts short."""
+    first_moves: int = 2000
     growth: int = 8
     most_moves: int = 2 * 10**9
     """Those of the first run; the factor from each run to the next; and the most of any run, for all its flights."""

@@ -15,20 +15,17 @@ class LineRuns:
         self._moves = LINE_ANNEALING.first_moves * size_of(problem)
         self._values: list[float] = []
         self._was_hurried = False
-        self.started = self.work = 0
+        self.work = 0
 
     def may_pass(self, target: float) -> bool:
         """Whether a longer run would pass that value, if it gained as much again as the last one did."""
         if self._was_hurried or self._moves > LINE_ANNEALING.most_moves:
             return False
-        if len(self._values) < 2:
-            return self.started < 3
-        return 2 * self._values[-1] - self._values[-2] > target
+        return len(self._values) < 2 or 2 * self._values[-1] - self._values[-2] > target
 
     def next_run(self, plan: Plan, seed: int) -> LineRun:
         """From that plan."""
         run = LineRun(plan, LINE_ANNEALING.melting, self._moves, seed)
-        self.started += 1
         self.work += self._moves // LINE_ANNEALING.moves_per_work
         self._moves *= LINE_ANNEALING.growth
         return run

@@ -1,5 +1,6 @@
 """Share workers and time between the search for plans and the search for a bound."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -8,7 +9,7 @@ import numpy as np
 from schedgen.domain.clock import WEEK
 from schedgen.planning.data.request import Request
 from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.timed.annealing.run import Annealed, LineRun, size_of
+from schedgen.planning.timed.annealing.run import Annealed, LineRun, anneal, size_of
 from schedgen.planning.timed.annealing.runs import LineRuns
 from schedgen.planning.timed.model.plan import Plan
 from schedgen.planning.timed.search.candidates import in_time
@@ -58,6 +59,14 @@ class TimedSearch:
         """For the log."""
         return self.best.plan.objective.value, self.best.bound
 
+    def start(self, deadline: Deadline) -> None:
+        """If there is no plan, make one by a very short annealing: in this process, however little time is left."""
+        problem = self.best.problem
+        if self.anneals and not self.best.in_model.strings.size:
+            moves = LINE_ANNEALING.quick_moves * size_of(problem)
+            run = LineRun(self.best.plan, LINE_ANNEALING.melting, moves, self._seed())
+            self.best.offer(anneal(problem, run, Deadline(math.inf, deadline.stop)).plan, ANNEALING)
+
     def search(self, deadline: Deadline) -> None:
         """Work until the plan is proved, or time is up, or nothing is left to try."""
         self.jobs.run(self._next_job, deadline)
@@ -88,12 +97,9 @@ class TimedSearch:
     def _next_job(self) -> TimedJob | None:
         best, busy = self.best, self.jobs.busy
         has_first_stage = bool(busy - {ANNEALING, BOUND, NEIGHBOURHOOD})
-        has_plan = bool(best.in_model.strings.size)
         if best.settled:
             return None
-        if self._may_anneal and not (has_plan or self._annealing.started):
-            return self._annealing_job()
-        if self._stages and not has_first_stage and (has_plan or ANNEALING not in busy):
+        if self._stages and not has_first_stage:
             return self._first_stage_job()
         if self._is_bound_due and BOUND not in busy:
             return self._bound_job()
@@ -101,7 +107,7 @@ class TimedSearch:
             return None
         if self._may_anneal and self._is_annealing_due and ANNEALING not in busy:
             return self._annealing_job()
-        return None if self._is_stuck or (not has_plan and ANNEALING in busy) else self._neighbourhood_job()
+        return None if self._is_stuck else self._neighbourhood_job()
 
     @property
     def _is_stuck(self) -> bool:
