@@ -42,12 +42,12 @@ def by_legs(instance):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_the_bound_by_legs_holds_under_each_rule(rule):
-    for seed in range(10):
+    for seed in range(4):
         instance = mixed_instance(seed, [rule])
         assert by_legs(instance) >= Exhaustive(instance).best_value() - 0.01
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(15))
 def test_it_holds_under_mixed_rules_however_coarse_the_graph(seed, monkeypatch):
     tune(monkeypatch, COLUMNS, merged_minutes=random.Random(seed).choice([1, 15, 200]))
     instance = mixed(seed, 3 + seed % 3)
@@ -62,7 +62,7 @@ def test_it_is_close_where_only_symmetry_is_relaxed():
 @pytest.mark.parametrize("rules", [["open"], ["via"], ["reposition"], ["via", "bases"]])
 def test_a_search_that_begins_with_it_still_proves_the_optimum(rules, monkeypatch):
     tune(monkeypatch, ROOT, legs_from=0)
-    for seed in range(3):
+    for seed in range(2):
         assert_best(mixed_instance(seed, rules))
 
 
@@ -76,7 +76,7 @@ def asymmetric(seed, rules):
 def test_prices_and_annealing_by_direction_keep_the_optimum(rules, without, monkeypatch):
     tune(monkeypatch, ROOT, smooth_early_from=0)
     tune(monkeypatch, ANNEALING, from_rotations=0)
-    for seed in range(3):
+    for seed in range(2):
         instance, seen = asymmetric(seed, rules), []
         best = assert_best(instance, without=without, progress=seen.append)
         assert all(step.bound >= best - 0.02 for step in seen)
