@@ -1,5 +1,6 @@
 """Measure how quickly the workbench answers: python -m reports.workbench INSTANCE SCHEDULE."""
 
+import os
 import statistics
 import sys
 from pathlib import Path
@@ -42,6 +43,7 @@ def edit_times(page: Page) -> list[float]:
 
 def main(instance: Path, schedule: Path) -> None:
     """Write the table."""
+    load = os.getloadavg()[0]
     table = head("Shown", "Flights drawn", "Edit, median", "Edit, slowest", "Frame of a zoom, median")
     with workbench(instance, schedule) as address, browser_page(1600, 950) as page:
         page.goto(address)
@@ -50,6 +52,7 @@ def main(instance: Path, schedule: Path) -> None:
             drawn, edits = page.locator("#gantt .bar").count(), edit_times(page)
             figures = statistics.median(edits), max(edits), statistics.median(page.evaluate(TIME_FRAMES, FRAMES))
             table += row(shown, f"{drawn:,}", *(f"{figure:.0f} ms" for figure in figures))
+    table += f"\nThe load average before this run was {load:.1f}. Above 1, other programs were slowing it.\n"
     print(table)
     rewrite(Path(__file__).with_suffix(".md"), "times", table)
 

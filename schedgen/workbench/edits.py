@@ -188,12 +188,15 @@ def _with(instance: Instance, draft: WeekDraft, changed: Mapping[int, Flight]) -
 
 
 def _keys_with_open_days(instance: Instance, draft: WeekDraft, changed: Mapping[int, Flight]) -> set[int]:
-    """A flight's day is worked out again if it follows from the times, or if the flight goes to another date.
+    """On the tails that change, a day is worked out again if it follows from the times, or the date changes.
 
     Any other day was given on purpose, as that of a round trip whose flights are on two tails.
     """
-    implied = with_days(instance, [replace(flight, day=UNKNOWN) for flight in draft.flights.values()])
-    keys = {key for (key, flight), own in zip(draft.flights.items(), implied, strict=True) if flight.day == own.day}
+    tails = {flight.tail for flight in changed.values()}
+    tails |= {draft.flights[key].tail for key in changed.keys() & draft.flights.keys()}
+    on_tails = {key: flight for key, flight in draft.flights.items() if flight.tail in tails}
+    implied = with_days(instance, [replace(flight, day=UNKNOWN) for flight in on_tails.values()])
+    keys = {key for (key, flight), own in zip(on_tails.items(), implied, strict=True) if flight.day == own.day}
     for key, flight in changed.items():
         if key not in draft.flights or _date(instance, flight) != _date(instance, draft.flights[key]):
             keys.add(key)
