@@ -5,6 +5,8 @@ from dataclasses import replace
 import pytest
 
 import schedgen
+from schedgen.planning.tuning.bases import BASES
+from tests.builders import tune
 from tests.days.cases import brute_force, flexible_timed_week, flexible_week, highs_optimum, timed_brute_force
 from tests.timed.cases import days_later
 
@@ -28,6 +30,18 @@ def test_daily_rotations_have_the_optimum_of_brute_force(seed):
 def test_a_longer_week_has_the_optimum_of_highs(seed):
     instance = flexible_week(seed, aircraft=3, days=4)
     assert best_value(instance) == pytest.approx(highs_optimum(instance))
+
+
+@pytest.mark.parametrize("is_smoothed", [False, True])
+def test_a_limit_on_total_spill_counts_those_who_fly_on_no_day(is_smoothed, monkeypatch):
+    instance = flexible_week(0)
+    free = schedgen.solve(instance, workers=1).summary
+    limited = replace(instance, settings=replace(instance.settings, max_total_spill=free["spilled"] - 20))
+    tune(monkeypatch, BASES, from_rotations=0 if is_smoothed else 10**6)
+    best, steps = highs_optimum(limited), []
+    assert 0 < best < free["value"]
+    assert best_value(limited, progress=steps.append) == pytest.approx(best)
+    assert all(step.bound >= best - 0.02 for step in steps)
 
 
 @pytest.mark.parametrize("seed", [1, 2, 5])

@@ -97,7 +97,8 @@ def _by_cluster(lagrangian: LagrangianBound, core: Ints) -> tuple[_Offers, Ints,
     flights = flights._replace(route=len(surplus) + flights.route)
     counted = np.where(counted == NONE, NONE, len(offers.route) + counted)
 
-    less_costs = clusters._replace(worth=clusters.worth - mean_cost[clusters.cluster[clusters.market]])
+    spill_price = 0.0 if lagrangian.duals.pooled is None else lagrangian.pools.spill_price(lagrangian.duals.pooled)
+    less_costs = clusters._replace(worth=clusters.worth + spill_price - mean_cost[clusters.cluster[clusters.market]])
     offers = _joined(offers, flights)
     days = PooledDays(np.repeat(weekday, problem.aircraft), offers.day, less_costs, surplus)
     return offers, packed(np.hstack((problem.offered[core], counted))), shortfalls, days

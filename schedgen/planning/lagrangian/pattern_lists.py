@@ -11,19 +11,24 @@ full. That overstates no pattern's cost, so the bound holds.
 import numpy as np
 
 from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask, packed
-from schedgen.planning.data.clusters import Clusters
 from schedgen.planning.lagrangian.pattern_search import PatternSearch
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem
 from schedgen.planning.model.problem import Problem
 from schedgen.planning.tuning.smoothing import LISTS
 
 
-def needs_list(clusters: Clusters, usual_seats: float) -> Mask:
-    """The clusters whose markets differ in their days or shift costs, and that have few enough flights to search."""
+def needs_list(problem: Problem, usual_seats: float) -> Mask:
+    """The clusters whose markets differ in their days or shift costs, and that are small enough to search.
+
+    None if total spill has a limit, since its price would change what each listed pattern earns.
+    """
+    clusters = problem.clusters
+    offers = np.bincount(clusters.of_route[[offer.service for offer in problem.offers]], minlength=len(clusters.demand))
+    is_small = (clusters.demand <= LISTS.most_flights * usual_seats) & (offers <= LISTS.most_offers)
     first_market = np.searchsorted(clusters.cluster, clusters.cluster)
     differs = (clusters.shift_cost != clusters.shift_cost[first_market]).any(axis=1)
     is_mixed = np.bincount(clusters.cluster, differs, len(clusters.demand)) > 0
-    needs: Mask = is_mixed & (clusters.demand <= LISTS.most_flights * usual_seats)
+    needs: Mask = is_mixed & is_small & (problem.side.max_spill is None)
     return needs
 
 
@@ -59,8 +64,9 @@ class PatternLists:
         search, padded = self._search, np.append(prices, 0.0)
         known = -padded  # an offer may be bought and left empty
         np.maximum.at(known, self._patterns, (self._earned - padded[self._patterns].sum(axis=1))[:, None])
+        nodes = min(LISTS.nodes, LISTS.nodes_in_all // max(len(self.offers), 1) + 1)
         for cluster in self._listed:
-            search.search(cluster, prices, known, LISTS.nodes)
+            search.search(cluster, prices, known, nodes)
         self.surplus[:] = 0
         np.maximum.at(self.surplus, self._cluster_of_offer, np.asarray(search.bound))
 

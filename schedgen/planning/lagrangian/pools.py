@@ -14,9 +14,11 @@ adding s * (seats - passengers) and l * (the limit's slack) cannot lower its val
     value <= sum over clusters of best surplus - forfeits - sum over limits of flights * a flight's price
              + sum over groups of aircraft * best worth.
 
-Rows with no limit and a limit on total spill only restrict, so they are left out. Unlike a price on each market's
-passengers, this keeps the knapsack whole: 200 passengers still need two flights of 189 seats, on whichever days. A
-cluster whose markets keep to different days is not pooled, but solved exactly by pattern_lists.py.
+A limit on total spill has a price q too: each passenger is worth q more, and the least that must be carried pay q each.
+Rows with no limit only restrict, so they are left out.
+
+Unlike a price on each market's passengers, this keeps the knapsack whole: 200 passengers still need two flights of 189
+seats, on whichever days. A cluster whose markets keep to different days is not pooled, but left to pattern_lists.py.
 """
 
 import numpy as np
@@ -28,7 +30,7 @@ from schedgen.planning.model.problem import Problem
 
 
 class Pools:
-    """The multipliers are one vector: p, then s for a usual aircraft's seats, then l. So all are of one size."""
+    """The multipliers are one vector: p, s, l and q. So that all are of one size, s and q are for a usual aircraft."""
 
     def __init__(self, problem: Problem, *, lists: bool = True) -> None:
         """With no `lists` every cluster is pooled, which is several times quicker."""
@@ -38,7 +40,7 @@ class Pools:
         self._seats = np.array([offer.seats for offer in problem.offers], dtype=int)
         self._usual_seats = float(np.median(self._seats)) if problem.offers else 1.0
         self._costs, cost_class = np.unique([offer.passenger_cost for offer in problem.offers], return_inverse=True)
-        is_listed = needs_list(clusters, self._usual_seats) & lists
+        is_listed = needs_list(problem, self._usual_seats) & lists
         self._lists = PatternLists(problem, is_listed)
 
         # Offers that differ only in their day are one offer of their pool. `_bought_as` has each one's place in p.
@@ -62,8 +64,8 @@ class Pools:
         self._is_quota = np.array([limit.is_quota for limit in limits.values()], dtype=bool)
         self._flights = np.array([limit.flights for limit in limits.values()], dtype=float)
         self._limit_price = np.array([limit.price for limit in limits.values()], dtype=float)
-        self._splits = self._listed.stop, self._listed.stop + len(problem.routes)
-        self.demanded = np.zeros(self._splits[1] + len(limits))
+        self._splits = self._listed.stop, self._listed.stop + len(problem.routes), -1
+        self.demanded = np.zeros(self._splits[1] + len(limits) + 1)
         """Of what each multiplier prices. `balance` sets it."""
 
         # One entry for each fare and each node of its pool's knapsack. `_boarded` is in the same shape.
@@ -76,17 +78,24 @@ class Pools:
 
     def prices(self, multipliers: Floats) -> tuple[Floats, Floats]:
         """What a rotation is paid for each of the problem's offers, and in each side row."""
-        pooled, loads, limits = np.split(multipliers, self._splits)
+        pooled, loads, limits, _ = np.split(multipliers, self._splits)
         offers = pooled[self._bought_as] + loads[self._route] * self._seats / self._usual_seats
         offers[self._lists.offers] += self._lists.rebate
         side_rows = np.zeros(len(self._problem.side.rows))
         side_rows[self._limit_rows] = np.minimum(limits, self._limit_price) * np.where(self._is_quota, 1, -1)
         return offers, side_rows
 
+    def spill_price(self, multipliers: Floats) -> float:
+        """For one passenger. No more than the penalty for passing the limit, and zero if there is none."""
+        side = self._problem.side
+        return 0.0 if side.max_spill is None else min(float(multipliers[-1]) / self._usual_seats, side.big_m)
+
     def solve(self, multipliers: Floats) -> float:
         """Set each pool's best surplus. Returns the bound, but for the fleet's term and the constants."""
         self._board(multipliers)
         paid_for_limits = float(self.prices(multipliers)[1][self._limit_rows] @ self._flights)
+        must_carry = int(self._clusters.demand.sum()) - (self._problem.side.max_spill or 0)
+        paid_for_limits += self.spill_price(multipliers) * must_carry
         return self._knapsacks.solve(multipliers) + self._lists.solve(multipliers[self._listed]) - paid_for_limits
 
     def offer_reduced_costs(self) -> Floats:
@@ -125,15 +134,19 @@ class Pools:
         bought = np.bincount(self._bought_as, offers, self._splits[0])
 
         per_load = self._prices_seats / self._usual_seats
-        passengers = per_load * self._passengers_by_route(multipliers, temperature)
+        by_route = self._passengers_by_route(multipliers, temperature)
         seats = per_load * np.bincount(self._route, offers * self._seats, len(per_load))
 
-        is_worth_missing = multipliers[self._splits[1] :] >= self._limit_price
+        is_worth_missing = multipliers[self._splits[1] : -1] >= self._limit_price
         wanted = np.where(is_worth_missing, 0.0, np.where(self._is_quota, self._flights, flown))
         allowed = np.where(self._is_quota, flown, self._flights)
 
-        self.demanded[:] = np.concatenate((self._knapsacks.demanded, listed, passengers, wanted))
-        return np.concatenate((bought, seats, allowed))
+        max_spill = self._problem.side.max_spill
+        spilled = 0.0 if max_spill is None else max(self._clusters.demand.sum() - by_route.sum(), 0.0)
+
+        demanded = self._knapsacks.demanded, listed, per_load * by_route, wanted, [spilled / self._usual_seats]
+        self.demanded[:] = np.concatenate(demanded)
+        return np.concatenate((bought, seats, allowed, [(max_spill or 0) / self._usual_seats]))
 
     def _passengers_by_route(self, multipliers: Floats, temperature: float) -> Floats:
         """Those whom a pool carries take each day with a chance in proportion to exp(-a load's cost / temperature)."""
@@ -160,6 +173,7 @@ class Pools:
         """
         clusters = self._clusters
         worth = clusters.worth - self._day_costs(multipliers).min(axis=1)[clusters.market]
+        worth += self.spill_price(multipliers)
         ahead = queued(self._pool, clusters.passengers, worth)
         willing: Ints = np.where(worth > self._costs.min(initial=np.inf), clusters.passengers, 0)
         self._boarded = np.clip(self._seated - ahead[self._fare], 0, willing[self._fare])

@@ -152,6 +152,11 @@ class PooledDual(SmoothedDual):
         super().__init__(self._pools, fleet, problem.aircraft.astype(float), unit, deadline)
         self._made = self._supplied
 
+    @property
+    def spill_price(self) -> float:
+        """For one passenger, if total spill has a limit."""
+        return self._pools.spill_price(self.prices)
+
     def paid(self) -> tuple[Floats, Floats]:
         """From the multipliers."""
         return self._pools.prices(self.prices)

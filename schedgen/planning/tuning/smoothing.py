@@ -58,9 +58,11 @@ class ListTuning:
     """The lists of capacity patterns of clusters whose markets keep to different days."""
 
     most_flights: int = 12
-    """Usual aircraft that a cluster's passengers fill. A larger cluster is pooled, and loses little by that."""
+    most_offers: int = 120
+    """Usual aircraft that a cluster's passengers fill, and its offers. A larger cluster is pooled."""
     nodes: int = 5000
-    """In the search for the best pattern with one offer."""
+    nodes_in_all: int = 4_000_000
+    """In the search for the best pattern with one offer, and in those of all offers at one set of prices."""
     warmer: float = 3.0
     """The factor on their temperature. A pattern has many offers, so at the usual one their prices swing wildly."""
 

@@ -22,7 +22,8 @@ from schedgen.solver.deadline import OutOfTime
 
 def smooths_bases(problem: Problem, context: Context) -> bool:
     """Whether the week is large, and has nothing that the smoothed dual would miss but quotas and slots."""
-    needs_lp = any(group.roams for group in problem.groups) or problem.side.max_spill is not None
+    misses_spill = problem.side.max_spill is not None and not problem.is_pooled
+    needs_lp = any(group.roams for group in problem.groups) or misses_spill
     return context.params.uses("smoothing") and not needs_lp and problem.rotations.size > BASES.from_rotations
 
 

@@ -16,6 +16,9 @@ from schedgen.planning.data.base_assignment import BaseAssignment, Deployment, M
 from schedgen.planning.data.context import Context
 from schedgen.planning.data.statistics import Statistics
 from schedgen.planning.data.subproblem import Subproblem
+from schedgen.planning.lagrangian.smoothed import PooledDual, unit_of
+from schedgen.planning.lagrangian.soft_bases import least_bound
+from schedgen.planning.lagrangian.surrogate import surrogate_of
 from schedgen.planning.model.problem import Plan, Problem
 from schedgen.planning.model.solution import PlannedRotation, find_plan
 from schedgen.planning.search.generation import build_problem
@@ -68,19 +71,32 @@ def relax(
     """Solve the week's LP with cuts, and branch until the aircraft at each base are whole. A large week is smoothed."""
     found, assignment = WeekRelaxation(), subproblem.assignment
     context = setup.context(subproblem, Deadline(ends.last, channel.stop), found.statistics)
+    outside = -math.inf
     with suppress(OutOfTime), found.statistics.timing("bases"):
         problem = build_problem(subproblem, subproblem.levels[0], context)
-        found.rotations = problem.rotations.size
-        if assignment and smooths_bases(problem, context):
+        found.rotations, outside = problem.rotations.size, problem.outside
+        is_smoothed = smooths_bases(problem, context)
+        if is_smoothed and problem.side.max_spill is not None:
+            _price_spill(problem, context, found)
+        if assignment and is_smoothed:
             found.multipliers, days, found.deployments = deploy(problem, assignment, context, ends.more_deployments)
             found.bound = days + assignment_bound(assignment, found.multipliers, context.deadline)
             found.smoothed = True
-        else:
+        elif not found.smoothed:
             with Scip(context.deadline, setup.params.seed) as scip:
                 plan = find_plan(context.request.instance, problem, seeds)
                 _BaseSearch(scip, problem, plan, context, found).solve(ends.whole)
-        found.bound = max(found.bound, problem.outside)
+    found.bound = max(found.bound, outside)
     return found
+
+
+def _price_spill(problem: Problem, context: Context, found: WeekRelaxation) -> None:
+    """Days that share passengers have a multiplier for it in their Lagrangian."""
+    surrogate = surrogate_of(problem, merge_subfleets=False)
+    dual = PooledDual(surrogate, unit_of(surrogate.routes, surrogate.offers), context.deadline)
+    least = least_bound(dual, surrogate.groups, problem.side.assignment)
+    found.bound = least + problem.side.constant - sum(route.forfeit for route in problem.routes)
+    found.spill_price, found.smoothed = dual.spill_price, True
 
 
 class _BaseSearch:

@@ -123,7 +123,8 @@ class CoupledWeek:
         deployment = first_deployment(self._instance, self._assignment, self._seeds) if self._assignment else None
         round_ = self._open_plan_round(deployment, 0.0, self._seeds)
         if not self._assignment:
-            self._scheduler.run(round_, deadline, until=stages.WIDEST_ROOT)
+            is_pooled = len(self._blocks) < len(self._days)  # its cores would take most of the time
+            self._scheduler.run(round_, deadline, until=stages.ANNEAL_LONGER if is_pooled else stages.WIDEST_ROOT)
         elif self._scheduler.workers.count == 1:
             self._scheduler.run(round_, deadline, until=stages.ANNEAL)
 

@@ -137,7 +137,7 @@ def search_week(
     request, instance = setup.request, setup.request.instance
     assignment, max_spill = find_base_assignment(instance), instance.settings.max_total_spill
     blocks = blocks_of(request)
-    independent = assignment is None and (max_spill is None or len(blocks) == 1)
+    independent = assignment is None and (max_spill is None or len(request.days) == 1)
     progress, failure = WeekProgress(setup, assignment, report), None
     with Workers(min(workers_for(setup), len(blocks)), deadline.stop, progress.update) as workers:
         scheduler = Scheduler(progress, workers, deadline)
