@@ -96,7 +96,12 @@ def plan_season(
     season = season_of(instance)
     history, unit = History(), money_unit(instance)
 
+    first_plan_seconds: float | None = None
+
     def changed() -> None:
+        nonlocal first_plan_seconds
+        if first_plan_seconds is None and search.has_plan:
+            first_plan_seconds = round(time.monotonic() - began, 2)
         value, bound = (unit * figure for figure in search.standing)
         history.relay(progress, Progress(time.monotonic() - began, value, max(bound, value), 0, 0, search.short))
 
@@ -143,6 +148,7 @@ def plan_season(
         "gain": round(figures["profit"] - sum(repeated), 2),
         "currency": instance.settings.currency,
         "seconds": round(time.monotonic() - began, 2),
+        "first_plan_seconds": first_plan_seconds,
         "resumed": parts.resumed,
         "work": dict(search.work),
         "warnings": [*_warnings(request, search), *parts.notes, *ssim_warnings(instance, valued.schedule)],

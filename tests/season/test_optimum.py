@@ -75,7 +75,8 @@ def test_every_stage_is_logged_and_the_searches_within_them_are_not(as_if_large,
         solve_season(shuttle([90, 30, 190], bases=("H1", "H1"), max_round_trips=1, series_cost=50))
     assert {record.args[0] for record in caplog.records} == {"season"}
     outcomes = {record.args[1]: record.args[2] for record in caplog.records}
-    assert {name for name, outcome in outcomes.items() if outcome == "skipped"} == {"choose bases", "solve as one MIP"}
+    skipped = {name for name, outcome in outcomes.items() if outcome == "skipped"}
+    assert skipped == {"draft", "choose bases", "solve as one MIP"}
     assert {"repeated week", "multipliers", "weekly bounds to 0.2%", "consensus 4", "fix-and-optimise"} < set(outcomes)
 
 

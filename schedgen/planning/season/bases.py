@@ -1,5 +1,6 @@
 """Give each aircraft that has no base one for the whole season."""
 
+import math
 from dataclasses import replace
 
 from schedgen.domain.instance import Instance
@@ -13,14 +14,14 @@ from schedgen.planning.week.base_lp import first_deployment
 from schedgen.solver.deadline import Deadline
 
 
-def choose_bases(deadline: Deadline, week: Instance, seed: int) -> dict[str, str]:
+def choose_bases(deadline: Deadline, week: Instance, seed: int, seconds: float = math.inf) -> dict[str, str]:
     """As in the best plan of that week. Those that it does not need go where most passengers have no seat."""
     if (assignment := find_base_assignment(week)) is None:
         return {}
     request = Request(week)
     rotations: tuple[PlannedRotation, ...] = ()
     if week.markets:
-        progress = searched_week(request, SEASON.bases_gap, seed, deadline)
+        progress = searched_week(request, SEASON.bases_gap, seed, deadline.within(seconds))
         rotations = tuple(assign_tails(request, assignment, progress.rotations))
     return places_in(assignment, first_deployment(week, assignment, rotations), rotations)
 

@@ -4,6 +4,7 @@ The aircraft that do the same on all of the block's days are free, and will do t
 worth what they add to the others' on those days, on average. The answer is only a candidate: SeasonPlan values it.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Hashable, Sequence
 from dataclasses import replace
@@ -80,8 +81,9 @@ class Block(NamedTuple):
 
 
 @unlogged()
-def solve_day(deadline: Deadline, day_request: DayRequest, seed: int) -> DayAnswer:
-    """After a fixed amount of search."""
+def solve_day(deadline: Deadline, day_request: DayRequest, seed: int, seconds: float = math.inf) -> DayAnswer:
+    """After a fixed amount of search, or that many seconds."""
+    deadline = deadline.within(seconds)
     request, day = Request(day_request.instance, day_request.start), day_request.weekday
     setup = Setup(request, Params(gap=SEASON.block_gap, seed=seed), cache_folder())
     subproblem = direct_subproblem(request, (day,))

@@ -1,5 +1,6 @@
 """The tracks of jobs that make and improve a season's plan."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
@@ -67,23 +68,32 @@ class Planner:
         """Whether every day has had its first plan."""
         return all(self._is_repeated(day) for day in self.days.all)
 
-    def repeat_week(self) -> Track:
+    @property
+    def repeated_days(self) -> dict[int, Day]:
+        """Those that the repeated week has."""
+        return saved_days(self._saved, self.days, "repeated")
+
+    def repeat_week(self, seconds: float = math.inf) -> Track:
         """One week for the season's mean demand. Each weekday is searched for its usual fleet and clocks first.
 
-        Its other days then get that plan, mended.
+        Its other days then get that plan, mended. The usual days share that many seconds, and so do the others.
         """
         usual, unusual = [], []
         for weekday in range(7):
             if classes := self.days.alike(self.days.of_weekday(weekday), whole_fleet=True):
                 usual.append(classes[0])
                 unusual += [(some, classes[0][0]) for some in classes[1:]]
-        yield [self._repeat_job(some, None) for some in usual if not self._is_repeated(some[0])]
-        yield [self._repeat_job(some, like) for some, like in unusual if not self._is_repeated(some[0])]
+        yield [self._repeat_job(some, None, seconds / len(usual)) for some in usual if not self._is_repeated(some[0])]
+        yield [
+            self._repeat_job(some, like, seconds / len(unusual))
+            for some, like in unusual
+            if not self._is_repeated(some[0])
+        ]
 
     def _is_repeated(self, day: int) -> bool:
         return self._saved.get(f"repeated {day}") is not None
 
-    def _repeat_job(self, some: list[int], like: int | None) -> Job:
+    def _repeat_job(self, some: list[int], like: int | None, seconds: float) -> Job:
         markets = mean_week(self.days, self._segments, [some[0] % 7])
         block = afresh(self.days, some, markets, None if like is None else (like, self.plan.days[like]))
 
@@ -93,7 +103,7 @@ class Planner:
             self._saved.update(serialised_days(changes, "repeated") | serialised_days(changes, "day"))
             self._changed()
 
-        return Job(solve_day, (block.day_request, self._seed), done, SEASON.repeated_week_share)
+        return Job(solve_day, (block.day_request, self._seed, seconds), done, SEASON.repeated_week_share)
 
     # Consensus
 

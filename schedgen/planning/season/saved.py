@@ -21,6 +21,10 @@ class Saved(Protocol):
         """Keep all of them, or none."""
 
 
+class Unsaved(dict[str, Any]):
+    """For parts that are not worth saving."""
+
+
 def serialised_days(days: Mapping[int, Day], name: str) -> dict[str, Any]:
     """Each under the name and its number."""
     return {

@@ -1,7 +1,7 @@
 """A season's search, as a list of stages. In the last, one track improves the plan while another lowers the bound."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -13,11 +13,11 @@ from schedgen.planning.season.bases import based, choose_bases
 from schedgen.planning.season.bound.weekly import SeasonBound
 from schedgen.planning.season.compact_mip import CompactSolution, solve_compact_mip
 from schedgen.planning.season.curves import mean_week
-from schedgen.planning.season.days import Days
+from schedgen.planning.season.days import Day, Days
 from schedgen.planning.season.demand import DemandSegments
 from schedgen.planning.season.fix_and_optimise import is_tied
 from schedgen.planning.season.planner import Planner
-from schedgen.planning.season.saved import Saved, saved_days
+from schedgen.planning.season.saved import Saved, Unsaved
 from schedgen.planning.timetable.numbers import with_new_numbers
 from schedgen.planning.tuning.season import CONSENSUS, SEASON, BoundPass
 from schedgen.planning.week.solve import daily_covers
@@ -55,14 +55,16 @@ class SeasonSearch:
         self.segments = DemandSegments(self.days, season)
         self.has_free_bases = any(aircraft.base is None for aircraft in instance.fleet.values())
         self.bound = SeasonBound(self.days, self.segments, limits.seed, saved, changed)
-        self.planner = self._new_planner()
+        self.planner = self._new_planner(saved)
+        self.draft: Planner | None = None
+        """A repeated week that is planned in haste, so that a large season has a usable plan early."""
         self.failure: str | None = None
         """Why a solver broke the search off. The plan and the bound up to then still hold."""
 
     @property
     def standing(self) -> tuple[float, float]:
         """The best plan's value, and the bound."""
-        return self.planner.plan.value, self.bound.value
+        return self._leader.plan.value, self.bound.value
 
     @property
     def settled(self) -> bool:
@@ -72,7 +74,7 @@ class SeasonSearch:
     @property
     def short(self) -> int:
         """The passengers and flights by which the best plan misses hard limits."""
-        return self.planner.plan.short
+        return self._leader.plan.short
 
     @property
     def covers(self) -> str:
@@ -97,21 +99,37 @@ class SeasonSearch:
 
     def flights(self, *, repeated: bool = False) -> list[Flight]:
         """The best plan, or the repeated week from which the search started, with numbers."""
-        days = self.planner.days
-        flown = saved_days(self.saved, days, "repeated") if repeated else self.planner.plan.days
+        if repeated:
+            planner = self.planner if self.planner.has_repeated_week or self.draft is None else self.draft
+            flown: Mapping[int, Day] = planner.repeated_days
+        else:
+            planner, flown = self._leader, self._leader.plan.days
         dated = [(day, flight) for day in sorted(flown) for flight in flown[day].flights]
-        return with_new_numbers(days.instance, dated)
+        return with_new_numbers(planner.days.instance, dated)
 
     def take_bases(self, bases: dict[str, str]) -> None:
         """Plan with those bases from now on."""
         self.saved.update({"bases": bases})
-        self.planner = self._new_planner()
+        self.planner = self._new_planner(self.saved)
 
-    def _new_planner(self) -> Planner:
+    def start_draft(self, bases: dict[str, str]) -> None:
+        """With those bases."""
+        self.draft = self._new_planner(Unsaved(bases=bases))
+
+    @property
+    def has_plan(self) -> bool:
+        """Whether every date has been planned, and no hard limit is missed."""
+        return not self.short and any(own and own.has_repeated_week for own in (self.planner, self.draft))
+
+    @property
+    def _leader(self) -> Planner:
+        return self.draft if self.draft and self.draft.plan.value > self.planner.plan.value else self.planner
+
+    def _new_planner(self, saved: Saved) -> Planner:
         days = self.days
         if self.has_free_bases:
-            days = Days(based(days.instance, self.saved.get("bases") or {}), self._season)
-        return Planner(days, self.segments, self.limits.seed, self.saved, self._changed)
+            days = Days(based(days.instance, saved.get("bases") or {}), self._season)
+        return Planner(days, self.segments, self.limits.seed, saved, self._changed)
 
 
 def is_within(standing: tuple[float, float], gap: float) -> bool:
@@ -132,11 +150,29 @@ def _is_open(search: SeasonSearch) -> bool:
     return not search.settled
 
 
+def _needs_draft(search: SeasonSearch) -> bool:
+    return len(search.segments.size) > SEASON.draft_segments and not search.planner.has_repeated_week
+
+
+def _draft(search: SeasonSearch, deadline: Deadline) -> None:
+    def batches() -> Track:
+        search.start_draft({})
+        if search.has_free_bases:
+            yield [_bases_job(search, search.start_draft, SEASON.draft_seconds)]
+        assert search.draft is not None
+        yield from search.draft.repeat_week(SEASON.draft_seconds * min(search.pool.count, 7))
+
+    run_tracks(search.pool, [batches()], deadline)
+
+
 def _choose_bases(search: SeasonSearch, deadline: Deadline) -> None:
+    run_tracks(search.pool, [iter([[_bases_job(search, search.take_bases, math.inf)]])], deadline)
+
+
+def _bases_job(search: SeasonSearch, done: Callable[[dict[str, str]], None], seconds: float) -> Job:
     days = search.days
     week = replace(days.typical(), markets=mean_week(days, search.segments, range(7)), checks=days.instance.checks)
-    job = Job(choose_bases, (week, search.limits.seed), search.take_bases, SEASON.bases_share)
-    run_tracks(search.pool, [iter([[job]])], deadline)
+    return Job(choose_bases, (week, search.limits.seed, seconds), done, SEASON.bases_share)
 
 
 def _solve_as_one_mip(search: SeasonSearch, deadline: Deadline) -> None:
@@ -203,6 +239,7 @@ MULTIPLIERS = TrackStage[SeasonSearch](
 FIX_AND_OPTIMISE = TrackStage[SeasonSearch]("fix-and-optimise", lambda search: search.planner.fix_and_optimise())
 
 STAGES = (
+    Stage("draft", _draft, _needs_draft),
     Stage("choose bases", _choose_bases, _needs_bases),
     Stage("solve as one MIP", _solve_as_one_mip, _is_small),
     Stage("start plan and bound", _start, _is_open),

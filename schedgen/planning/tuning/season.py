@@ -15,6 +15,9 @@ class BoundPass(NamedTuple):
 class SeasonTuning:
     """A *share* is a part of the time that is left when a stage begins."""
 
+    draft_segments: int = 1000
+    draft_seconds: float = 6.0
+    """A season with more segments first gets a draft, each of whose steps takes that long."""
     bases_share: float = 0.15
     bases_gap: float = 0.012
     """For the mean week that chooses free bases."""

@@ -72,6 +72,11 @@ class TimedSeasonSearch:
         return (self.best or self._on_the_ground).short
 
     @property
+    def has_plan(self) -> bool:
+        """Whether it has a plan that flies, and that misses no hard limit."""
+        return bool(self.best and self.best.flights) and not self.short
+
+    @property
     def settled(self) -> bool:
         """Whether the gap that was asked for is proved."""
         return self.best is not None and is_within(self.standing, 0.0 if self.short else self.limits.gap)
