@@ -1,5 +1,6 @@
 import json
 import os
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -83,6 +84,7 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path
     variants = read_scenarios(scenarios(tmp_path), instance)
     local = sweep(instance, [*variants, Scenario("deadly")], workers=1).ranking
     given = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    priced = replace(instance, settings=replace(instance.settings, night_cost=1000))
     with (
         LocalCluster(
             **given, worker_dashboard_address=None, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}
@@ -92,9 +94,11 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_is_killed(tmp_path
         before = set(client.run(os.getpid).values())
         remote = sweep(instance, [*variants, deadly(tmp_path / "killed")], cluster=cluster.scheduler_address).ranking
         season = solve_season(instance, cluster=cluster.scheduler_address)
+        timed = solve_season(priced, cluster=cluster.scheduler_address)
         assert set(client.run(os.getpid).values()) != before
     assert remote.equals(local)
     assert season.schedule == solve_season(instance).schedule
+    assert (timed.status, timed.profit) == ("optimal", season.profit)
 
 
 def test_seasons_can_be_swept(tmp_path):
