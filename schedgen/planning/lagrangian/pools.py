@@ -85,6 +85,20 @@ class Pools:
         side_rows[self._limit_rows] = np.minimum(limits, self._limit_price) * np.where(self._is_quota, 1, -1)
         return offers, side_rows
 
+    @property
+    def has_lists(self) -> bool:
+        """Whether any cluster is not pooled."""
+        return len(self._lists.offers) > 0
+
+    def as_in(self, other: "Pools", theirs: Floats) -> Floats:
+        """The multipliers that give the same prices as those of the same problem with no lists."""
+        ours = np.zeros(len(self.demanded))
+        ours[self._bought_as] = theirs[other._bought_as]
+        ours[self._listed] = np.maximum(other.prices(theirs)[0][self._lists.offers] - self._lists.rebate, 0)
+        ours[self._splits[0] :] = theirs[other._splits[0] :]
+        ours[self._splits[0] : self._splits[1]] *= self._prices_seats
+        return ours
+
     def spill_price(self, multipliers: Floats) -> float:
         """For one passenger. No more than the penalty for passing the limit, and zero if there is none."""
         side = self._problem.side

@@ -19,7 +19,7 @@ from schedgen.planning.lagrangian.pools import Pools
 from schedgen.planning.lagrangian.route_knapsack import RouteKnapsacks
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem, route_knapsacks
 from schedgen.planning.model.problem import Offer, Problem
-from schedgen.planning.tuning.smoothing import ROUGH, SMOOTHING
+from schedgen.planning.tuning.smoothing import LISTS, ROUGH, SMOOTHING
 from schedgen.solver.deadline import Deadline
 
 FleetAllocation: TypeAlias = Callable[[Floats, float], tuple[float, Floats]]
@@ -142,7 +142,7 @@ class PooledDual(SmoothedDual):
     """For days that share passengers or limits. Its `prices` are the multipliers of pools.py."""
 
     def __init__(self, problem: Problem, unit: float, deadline: Deadline, *, lists: bool = True) -> None:
-        self._pools = Pools(problem, lists=lists)
+        self._problem, self._pools = problem, Pools(problem, lists=lists)
         # To the fleet, a side row is one more offer.
         offers, rotations = len(problem.offers), problem.rotations
         side_entries = np.where(problem.side_entries == NONE, NONE, offers + problem.side_entries)
@@ -151,6 +151,15 @@ class PooledDual(SmoothedDual):
         fleet = fleet_subproblem(rotations.group, made, rotations.cost, len(problem.groups), priced)
         super().__init__(self._pools, fleet, problem.aircraft.astype(float), unit, deadline)
         self._made = self._supplied
+
+    def cool(self, relative_temperature: float | None = None, steps: int | None = None) -> Floats:
+        """Lists of patterns settle badly from far off, and are dear to search there. So pools do the hot part."""
+        if not self._pools.has_lists or (relative_temperature or self.tuning.hot) < self.tuning.hot:
+            return super().cool(relative_temperature, steps)
+        rough = PooledDual(self._problem, self.unit, self._deadline, lists=False)
+        rough.tuning, rough.allocation = ROUGH, self.allocation
+        self.prices = self._pools.as_in(rough._pools, rough.cool())
+        return super().cool(LISTS.hot, max(steps or 0, LISTS.steps))
 
     @property
     def spill_price(self) -> float:

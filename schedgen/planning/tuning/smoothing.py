@@ -63,6 +63,9 @@ class ListTuning:
     nodes: int = 5000
     nodes_in_all: int = 4_000_000
     """In the search for the best pattern with one offer, and in those of all offers at one set of prices."""
+    hot: float = 0.006
+    steps: int = 20
+    """The temperature at which they take over from pools, and the least steps of a descent from then on."""
     warmer: float = 3.0
     """The factor on their temperature. A pattern has many offers, so at the usual one their prices swing wildly."""
 
