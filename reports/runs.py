@@ -92,7 +92,7 @@ def measured(module: Sequence[object], seconds: float) -> tuple[str, float]:
         while process.poll() is None and time.monotonic() < end:
             with suppress(psutil.Error):
                 peak = max(peak, sum(own.memory_info().rss for own in (process, *process.children(recursive=True))))
-            time.sleep(0.1)
+            time.sleep(0.2)
         if process.poll() is None:
             process.kill()
         if (process.wait() or 0) > 0:

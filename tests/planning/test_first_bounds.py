@@ -2,6 +2,7 @@
 
 import math
 import random
+import threading
 from dataclasses import replace
 
 import pytest
@@ -23,8 +24,10 @@ from schedgen.planning.search.state import Setup
 from schedgen.planning.timetable.evaluation import untimed_value
 from schedgen.planning.tuning.annealing import ANNEALING, AnnealingRun
 from schedgen.planning.tuning.day import COLUMNS, ROOT
+from schedgen.planning.week.base_bounds import week_by_legs
 from schedgen.planning.week.solve import plan_week
 from schedgen.solver.deadline import Deadline
+from schedgen.solver.workers import Channel
 from schedgen.views.terminal import proof_on_board
 from tests.builders import INSTANCES, tune
 from tests.planning.exhaustive import Exhaustive
@@ -64,6 +67,15 @@ def test_a_search_that_begins_with_it_still_proves_the_optimum(rules, monkeypatc
     tune(monkeypatch, ROOT, legs_from=0)
     for seed in range(2):
         assert_best(mixed_instance(seed, rules))
+
+
+@pytest.mark.parametrize("rules", [[], ["rental"], ["steering", "contracts"]])
+def test_days_with_their_own_bases_bound_a_week_with_ferries(rules):
+    for seed in range(4):
+        instance = mixed_instance(seed, ["reposition", *rules])
+        request, channel = Request(instance), Channel(threading.Event(), lambda _: None)
+        bound = week_by_legs(channel, subproblem_of(instance, request.days), Setup(request, Params(), None), math.inf)
+        assert Exhaustive(instance).best_value() - 0.01 <= bound < math.inf
 
 
 def asymmetric(seed, rules):

@@ -23,7 +23,7 @@ from schedgen.planning.lagrangian.smoothed import SmoothedDual, unit_of
 from schedgen.planning.lagrangian.soft_bases import least_bound
 from schedgen.planning.lagrangian.subproblems import fleet_subproblem, in_order, knapsacks_for
 from schedgen.planning.model.problem import Offer, Problem
-from schedgen.planning.tuning.smoothing import EVERY_SPLIT
+from schedgen.planning.tuning.smoothing import EVERY_SPLIT, EVERY_SPLIT_OF_A_WEEK
 from schedgen.solver.deadline import Deadline
 
 
@@ -35,7 +35,7 @@ class _SharedCabin(NamedTuple):
 
 
 def split_bound(problem: Problem, deadline: Deadline) -> float:
-    """For the level of through flights. Aircraft with a choice of base keep it for all of the problem's days."""
+    """For direct or through flights. Aircraft with a choice of base keep it for all of the problem's days."""
     fares = fare_prices(problem, deadline)
     routes, rotations = fares.apart(problem.routes), problem.rotations
     direct = [offer for offer in problem.offers if offer.service < len(routes)]
@@ -56,7 +56,8 @@ def split_bound(problem: Problem, deadline: Deadline) -> float:
 
     fleet, knapsacks = _SplitFleet(rotation_choice, split_choice), knapsacks_for(routes, offers, len(routes))
     dual = SmoothedDual(knapsacks, fleet, problem.aircraft.astype(float), unit_of(routes, offers), deadline)
-    dual.tuning = EVERY_SPLIT
+    if cabins:
+        dual.tuning = EVERY_SPLIT if len({group.day for group in problem.groups}) == 1 else EVERY_SPLIT_OF_A_WEEK
     least = fares.paid + least_bound(dual, problem.groups, problem.side.assignment)
     return max(least - sum(route.forfeit for route in routes) + problem.side.constant, problem.outside)
 

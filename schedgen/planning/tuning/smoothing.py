@@ -76,6 +76,8 @@ BY_LEGS = SmoothingTuning(rate=0.25)
 """Where each leg has a price, a rotation has twice as many, and they overshoot together."""
 EVERY_SPLIT = SmoothingTuning(hot=0.02, cold=0.0001, cooling=0.85)
 """With offers of every size, near ties are very many, and only a lower temperature tells them apart."""
+EVERY_SPLIT_OF_A_WEEK = SmoothingTuning(hot=0.015, cold=0.0003)
+"""A week's gap is mostly from its bases, so it cools in half the time."""
 PATTERNS = PatternTuning()
 ROUGH = SmoothingTuning(cold=0.003, cooling=0.6)
 """For prices that are only an estimate."""

@@ -16,7 +16,7 @@ class WeekTuning:
     """Direct rotations up to which days that are tied together are searched as one problem."""
 
     legs_share: float = 0.3
-    splits_share: float = 0.3
+    splits_share: float = 0.75
     """For the bounds by legs and by splits."""
     lp_share: float = 0.55
     rough_lp_share: float = 0.55 / 3
@@ -38,6 +38,8 @@ class WeekTuning:
     trials_need: float = 8.0
     """With changes of aircraft, deployments are tried only if the time is this multiple of what the first one took."""
     bound_share: float = 0.6
+    roots_share: float = 0.85
+    """For the bound by multipliers; and for one that has only the days' roots, and so ends by itself."""
     moves_share: float = 0.7
     """For moving aircraft between bases. The rest is for finishing the best plan, and then it begins again."""
     largest_whole: int = 300_000

@@ -85,6 +85,22 @@ class CoupledWeek:
         """Whether a large week has via flights, and the bound by splits holds for its bases."""
         return self.needs_first_bound() and on_board_level(self._instance) == Level.THROUGH and not self.has_ferries()
 
+    def bounds_before_bases(self) -> bool:
+        """The bound by legs is close only with direct flights. Otherwise a good deployment is worth more at first."""
+        return self.needs_first_bound() and (self.has_ferries() or not self._instance.via)
+
+    def bounds_after_bases(self) -> bool:
+        """Whether it comes then, since nothing closer is near."""
+        return self.needs_first_bound() and not (self.bounds_before_bases() or self.splits_give_the_bound())
+
+    def splits_give_the_bound(self) -> bool:
+        """Whether nobody may change aircraft anyway."""
+        return self.can_split_seats() and self._levels[-1] == Level.THROUGH
+
+    def splits_give_a_second_bound(self) -> bool:
+        """Whether some may."""
+        return self.can_split_seats() and self._levels[-1] == Level.CHANGES
+
     def is_small(self) -> bool:
         """Whether all days fit one tree."""
         return self.is_open() and self._relaxation.rotations <= WEEK_SEARCH.small_week
@@ -189,7 +205,10 @@ class CoupledWeek:
         offset = assignment_bound(self._free_bases, multipliers, deadline) + price * (self._max_spill or 0)
         days = self._free_days(self._levels[-1:], multipliers, price)
         round_ = self._progress.open(days, self._bound_seeds, gives_plans=False, offset=offset)
-        self._scheduler.run(round_, deadline, stages.SMALL_CORES if self._levels[-1] == Level.CHANGES else None)
+        if self._levels[-1] == Level.CHANGES:
+            self._scheduler.run(round_, deadline.part(WEEK_SEARCH.roots_share), stages.SMALL_CORES)
+        else:
+            self._scheduler.run(round_, deadline.part(WEEK_SEARCH.bound_share))
         self._progress.close(round_)
 
     def move_bases(self, deadline: Deadline) -> None:
@@ -257,6 +276,8 @@ class CoupledWeek:
         """Plan the days, and raise the price of spill until together they keep the limit, if there is one."""
         progress, price = self._progress, self._relaxation.spill_price
         until = stages.FIRST_ROOT if self._relaxation.smoothed else stages.WIDEST_ROOT
+        if self._relaxation.smoothed and self._instance.via:  # the week has no close bound yet
+            until = stages.ANNEAL_LONGER
         least_step = WEEK_SEARCH.least_spill_step * max(market.revenue for market in self._instance.markets) + 1
         for _ in range(WEEK_SEARCH.spill_price_steps):
             if not self.is_open():
@@ -321,18 +342,17 @@ class CoupledWeek:
 
 COUPLED_STAGES: tuple[Stage[CoupledWeek], ...] = (
     Stage("first plan", CoupledWeek.plan_first),
-    Stage("bound by legs", CoupledWeek.bound_by_legs, CoupledWeek.needs_first_bound, WEEK_SEARCH.legs_share),
+    Stage("bound by legs", CoupledWeek.bound_by_legs, CoupledWeek.bounds_before_bases, WEEK_SEARCH.legs_share),
     Stage("days alone", CoupledWeek.finish_best_round, CoupledWeek.meets_limit_unpriced, WEEK_SEARCH.plan_share),
     Stage("LP without ferries", CoupledWeek.deploy_without_ferries, CoupledWeek.has_ferries),
     Stage("LP of the week", CoupledWeek.deploy, CoupledWeek.is_open),
-    Stage("bound by splits", CoupledWeek.bound_by_splits, CoupledWeek.can_split_seats, WEEK_SEARCH.splits_share),
+    Stage("bound by legs", CoupledWeek.bound_by_legs, CoupledWeek.bounds_after_bases, WEEK_SEARCH.legs_share),
+    Stage("bound by splits", CoupledWeek.bound_by_splits, CoupledWeek.splits_give_the_bound, WEEK_SEARCH.splits_share),
     Stage("week as one problem", CoupledWeek.search_whole, CoupledWeek.is_small),
     Stage("more deployments", CoupledWeek.try_deployments, CoupledWeek.can_try_deployments),
+    Stage("bound by multipliers", CoupledWeek.bound_by_multipliers, CoupledWeek.gains_by_multipliers),
     Stage(
-        "bound by multipliers",
-        CoupledWeek.bound_by_multipliers,
-        CoupledWeek.gains_by_multipliers,
-        WEEK_SEARCH.bound_share,
+        "bound on board", CoupledWeek.bound_by_splits, CoupledWeek.splits_give_a_second_bound, WEEK_SEARCH.splits_share
     ),
     Stage("move aircraft", CoupledWeek.move_bases, CoupledWeek.can_move_aircraft),
     Stage("finish the best plan", CoupledWeek.finish_best_round, CoupledWeek.is_open),
