@@ -105,7 +105,7 @@ def _posed(
     posed = Posed(setup.params, setup.cache, pickle.dumps((setup.request, legs)))
     try:
         best = TimedIncumbent(problem_of(posed.question), setup.params.gap, report)
-        with Workers(workers_for(setup), deadline.stop, best.prove) as workers:
+        with Workers(workers_for(setup), deadline.stop) as workers:
             yield TimedSearch(posed, workers, best)
     finally:
         problem_of.cache_clear()

@@ -128,9 +128,10 @@ class _Spreader:
         if price:
             dislike += problem.retime_costs(options, times, times) / price
         by_flight = np.split(dislike, np.cumsum(counts[:-1], dtype=int))
-        for step, own in enumerate(by_flight):
-            own += self._crowding(int(flown[step]), choices[step], int(now[step]), (number, step))
-        return by_flight
+        return [
+            own + self._crowding(int(flown[step]), choices[step], int(now[step]), (number, step))
+            for step, own in enumerate(by_flight)
+        ]
 
     def _crowding(self, option: int, times: Ints, now: int, flight: tuple[int, int]) -> Floats:
         """The dislike of other flights on the leg. Infinite within the spacing."""

@@ -13,8 +13,11 @@ class TimedTuning:
     week_nodes: int = 100
     day_strings: int = 3000
     """For each day of the first plan."""
+    guiding_rounds: int = 2
+    """The relaxation's first rounds, whose solutions guide a plan even if they are not its optimum."""
+    guide_strings: int = 9000
     guide_steps: tuple[int, ...] = (5, 10, 15, 30)
-    """Minutes between time points for the flights of the relaxation's solution: the finest that fits is taken."""
+    """Minutes between time points for the flights that guide a plan: the finest that gives about so many strings."""
     daily_share: float = 0.3
     daily_gap: float = 0.002
     """Of the time, the most for a first plan of the daily aircraft alone; and how close that need be."""

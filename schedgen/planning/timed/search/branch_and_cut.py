@@ -1,7 +1,6 @@
 """Branch-and-cut over some timed strings, with the plugins that the parameters ask for."""
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +30,8 @@ DIVES = ("farkasdiving", "fracdiving")
 """SCIP's own. Of its heuristics only dives find plans here, and these two most often."""
 DIVE_SETTINGS = {"freq": 10, "freqofs": 0, "maxlpiterofs": 10_000}
 IN_USE = 1e-3
-LP_SLACK = 1.0
-"""Added to the value of an LP, for its tolerances. So only the tree can end a proof."""
+ONLY_THE_LP = 0
+"""As a limit on nodes: the root's first LP is solved, with no cuts, dives or branching."""
 
 
 class TimedContext(NamedTuple):
@@ -43,8 +42,6 @@ class TimedContext(NamedTuple):
     deadline: Deadline
     store: FacetStore
     statistics: Statistics
-    proved: Callable[[float], None] = lambda _: None
-    """Hears the bound of a relaxation's first LP, which comes long before its tree ends."""
 
 
 class Outcome(NamedTuple):
@@ -69,8 +66,10 @@ def branch_and_cut(
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.resetParam("constraints/linear/sepafreq")
-        model.setParams(SETTINGS | {"limits/nodes": nodes, "limits/absgap": enough})
-        if params.uses("dive"):
+        model.setParams(SETTINGS | {"limits/nodes": nodes or 1, "limits/absgap": enough})
+        if nodes == ONLY_THE_LP:
+            model.setParam("separating/maxroundsroot", 0)
+        elif params.uses("dive"):
             model.setParams(
                 {f"heuristics/{dive}/{name}": DIVE_SETTINGS[name] for dive in DIVES for name in DIVE_SETTINGS}
             )
@@ -78,7 +77,7 @@ def branch_and_cut(
         timed = TimedModel(scip, context.problem, choice, patterns=params.uses("mixes"))
         if params.uses("cuts") and timed.polyhedra:
             MinCoverSeparator(scip, timed.used, lambda _: timed.polyhedra, context.store, statistics)
-        if rules := rules_in_use(params):
+        if nodes != ONLY_THE_LP and (rules := rules_in_use(params)):
             CountBranching(scip, timed.variables, Counts(timed.counted_in(), rules), statistics)
         if math.isfinite(to_beat):
             model.setObjlimit(-to_beat)
@@ -87,8 +86,6 @@ def branch_and_cut(
         def solved(_: object) -> None:
             if model.getDepth() == 0 and model.getLPSolstat() == SCIP_LPSOLSTAT.OPTIMAL:
                 in_root[:] = timed.values(None) > IN_USE
-                if choice.relaxed:  # after a restart, the LP holds only for solutions better than the best so far
-                    context.proved(max(-model.getSolObjVal(None), -model.getPrimalbound(), to_beat) + LP_SLACK)
 
         scip.on(SCIP_EVENTTYPE.FIRSTLPSOLVED, "root", solved)
         status = scip.solve()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schedgen.domain.clock import DAY, HOUR
-from schedgen.planning.data.arrays import NONE, Ints, Mask
+from schedgen.planning.data.arrays import NONE, Mask
 from schedgen.planning.timed.model.enumeration import Enumerator, StringBeam
 from schedgen.planning.timed.model.mip import Choice
 from schedgen.planning.timed.model.plan import Plan
@@ -14,6 +14,7 @@ from schedgen.planning.timed.model.strings import Strings, joined
 from schedgen.planning.timed.search.branch_and_cut import TimedContext
 from schedgen.planning.timed.search.candidates import Candidates, grid, in_time
 from schedgen.planning.timed.search.neighbourhoods import Replacement, solve_move
+from schedgen.planning.timed.search.relaxation import Refinement
 from schedgen.planning.timed.seeds import strings_in, with_own_claims
 from schedgen.planning.tuning.timed import TIMED
 from schedgen.solver.deadline import Deadline
@@ -22,12 +23,12 @@ from schedgen.solver.stages import Stage
 
 @dataclass
 class FirstPlans:
-    """What a stage works on, in whichever process. `guide` has the options that the relaxation's solution flies."""
+    """What a stage works on, in whichever process. `guide` is the relaxation as its last round left it."""
 
     context: TimedContext
     plan: Plan
     bound: float
-    guide: Ints
+    guide: Refinement
     moves: list[Replacement] = field(default_factory=list)
     subject = "timed week"
 
@@ -70,18 +71,25 @@ def on_the_hour(search: FirstPlans, deadline: Deadline) -> None:
 
 
 def follow_guide(search: FirstPlans, deadline: Deadline) -> None:
-    """The whole week at once, from the flights of the relaxation's solution, if a fine grid of them is small enough."""
+    """The whole week at once, from the flights of the guide and the plan, if a fine grid of them is small enough."""
     problem, options, plan = search.context.problem, search.context.problem.options, search.plan
+    guide = np.append(search.guide.options, plan.strings.option[plan.strings.flown])
     kept_on_type = np.where(options.kept == NONE, NONE, options.kept * len(problem.demand.seats) + options.type)
-    wanted = (options.check_of != NONE) | ((options.kept != NONE) & np.isin(kept_on_type, kept_on_type[search.guide]))
-    wanted[search.guide] = True
+    wanted = (options.check_of != NONE) | ((options.kept != NONE) & np.isin(kept_on_type, kept_on_type[guide]))
+    wanted[guide] = True
     minutes = int((options.last - options.first)[wanted].sum())
-    if steps := [step for step in TIMED.guide_steps if minutes // step <= TIMED.week_strings // 2]:
-        beam = StringBeam(problem.gains(joined([])), TIMED.week_strings // len(problem.groups) + 1)
-        strings = Enumerator(problem).strings(range(len(problem.groups)), wanted, grid(problem, steps[0]), beam).strings
+    steps = [step for step in TIMED.guide_steps if minutes // step <= TIMED.guide_strings]
+    if not steps:
+        return
+    beam = StringBeam(problem.gains(joined([])), TIMED.week_strings // len(problem.groups) + 1)
+    on_grid = grid(problem, steps[0])
+    # The relaxation's own time points are where its turns are tight, so they are added if there is room.
+    for points in TimePoints(np.union1d(on_grid.keys, search.guide.points.keys)), on_grid:
+        strings = Enumerator(problem).strings(range(len(problem.groups)), wanted, points, beam).strings
         if strings.size <= TIMED.week_strings:
             choice = Choice(joined([plan.strings, strings.without(plan.strings)]), joined([]), once=True)
             search.solve(plan.strings, choice, deadline)
+            return
 
 
 def day_by_day(search: FirstPlans, deadline: Deadline) -> None:

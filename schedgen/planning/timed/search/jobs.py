@@ -21,6 +21,7 @@ from schedgen.planning.timed.search.branch_and_cut import TimedContext
 from schedgen.planning.timed.search.candidates import Region
 from schedgen.planning.timed.search.first_plans import FirstPlans
 from schedgen.planning.timed.search.neighbourhoods import NEIGHBOURHOODS, Replacement, polish, replan
+from schedgen.planning.timed.search.relaxation import Refinement
 from schedgen.planning.tuning.timed import TIMED
 from schedgen.solver.deadline import Deadline
 from schedgen.solver.failures import FAILURES, failure_text
@@ -96,13 +97,13 @@ def _do(
 ) -> tuple[Any, Statistics]:
     problem, statistics, store = problem_of(posed.question), Statistics(), FacetStore(posed.cache)
     with statistics.timing(stage):
-        result = work(TimedContext(problem, posed.params, Deadline(end, channel.stop), store, statistics, channel.send))
+        result = work(TimedContext(problem, posed.params, Deadline(end, channel.stop), store, statistics))
     statistics.polyhedra_computed = store.computed
     return result, statistics
 
 
 def first_stage_work(
-    stage: Stage[FirstPlans], plan: Plan, bound: float, guide: Ints, context: TimedContext
+    stage: Stage[FirstPlans], plan: Plan, bound: float, guide: Refinement, context: TimedContext
 ) -> list[Replacement]:
     """One of the stages for first plans."""
     search = FirstPlans(context, plan, bound, guide)

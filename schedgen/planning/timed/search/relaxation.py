@@ -26,13 +26,14 @@ from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.points import TimePoints
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import Strings, joined
-from schedgen.planning.timed.search.branch_and_cut import TimedContext, branch_and_cut
+from schedgen.planning.timed.search.branch_and_cut import ONLY_THE_LP, TimedContext, branch_and_cut
 from schedgen.planning.tuning.timed import TIMED
 
 
 class Refinement(NamedTuple):
     """Where the refinement stands, and what its last round found."""
 
+    rounds: int = 0
     points: TimePoints = TimePoints()
     node_work: int = TIMED.bound_node_work
     exhausted: bool = False
@@ -42,15 +43,23 @@ class Refinement(NamedTuple):
     plan: Plan | None = None
     """Its solution, if that is legal."""
     work: int = 0
+    is_solved: bool = False
+    """Whether it found the relaxation's optimum."""
 
 
 def refine(context: TimedContext, before: Refinement, to_beat: float) -> Refinement:
-    """One round: solve the relaxation on the time points so far, and add those that its solution lacks."""
+    """One round: solve the relaxation on the time points so far, and add those that its solution lacks.
+
+    The first round solves only the LP. That has most of the bound, and takes a fraction of the time.
+    """
     coarse = coarsened(context.problem)
     problem, strings = _relaxed_strings(coarse.problem, before.points)
-    choice, nodes = Choice(strings, joined([]), relaxed=True), before.node_work // (strings.size + 1) + 1
+    choice = Choice(strings, joined([]), relaxed=True)
+    nodes = before.node_work // (strings.size + 1) + 1 if before.rounds else ONLY_THE_LP
     outcome = branch_and_cut(context._replace(problem=problem), choice, to_beat=to_beat, nodes=nodes)
-    after = before._replace(bound=min(outcome.bound, before.bound), plan=None, work=outcome.work)
+    bound = min(outcome.bound, before.bound)
+    after = before._replace(rounds=before.rounds + 1, bound=bound, plan=None, work=outcome.work)
+    after = after._replace(is_solved=outcome.finished and outcome.flown is not None)
     solution = strings.take(outcome.in_root) if outcome.flown is None else outcome.flown
     if solution.size:
         after = after._replace(options=coarse.true_options(solution.option[solution.flown]))
@@ -58,6 +67,8 @@ def refine(context: TimedContext, before: Refinement, to_beat: float) -> Refinem
         after = after._replace(plan=_as_plan(context, problem, outcome.flown))
     if context.deadline.passed:  # a larger model would get no further
         return after._replace(exhausted=True)
+    if not (before.rounds or outcome.finished):
+        return after
     points = (
         _refined(problem, before.points, strings, solution) if strings.size < TIMED.bound_strings else before.points
     )

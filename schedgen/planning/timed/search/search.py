@@ -48,8 +48,6 @@ class TimedSearch:
         self._stages = list(FIRST_STAGES)
         self._annealing = LineRuns(self.best.problem)
         self._relaxation = Refinement()
-        self._guide = self._relaxation.options
-        """The options of its first solution."""
         self._random = np.random.default_rng(posed.params.seed)
         self._flights = dict.fromkeys(NEIGHBOURHOODS, float(TIMED.first_flights))
         self._bound_work = self._plan_work = self._failures = 0
@@ -99,6 +97,8 @@ class TimedSearch:
         has_first_stage = bool(busy - {ANNEALING, BOUND, NEIGHBOURHOOD})
         if best.settled:
             return None
+        if not (self._relaxation.rounds or BOUND in busy):
+            return self._bound_job()
         if self._stages and not has_first_stage:
             return self._first_stage_job()
         if self._is_bound_due and BOUND not in busy:
@@ -135,11 +135,11 @@ class TimedSearch:
             return False
         is_cheap = self._relaxation.work < TIMED.neighbourhood_work // 4
         is_behind = self._bound_work <= TIMED.bound_work * (self._plan_work + self._annealing.work)
-        return is_cheap or is_behind or self._is_stuck
+        return self._relaxation.rounds < TIMED.guiding_rounds or is_cheap or is_behind or self._is_stuck
 
     def _first_stage_job(self) -> TimedJob:
         stage, best = self._stages.pop(0), self.best
-        work = partial(first_stage_work, stage, best.in_model, best.bound, self._guide)
+        work = partial(first_stage_work, stage, best.in_model, best.bound, self._relaxation)
         return TimedJob(stage.name, work, partial(best.offer_moves, stage.name))
 
     def _bound_job(self) -> TimedJob:
@@ -168,9 +168,8 @@ class TimedSearch:
             self._failures = 0
 
     def _refined(self, relaxation: Refinement) -> None:
-        if len(relaxation.options) and not len(self._relaxation.options):
-            self._stages.append(GUIDED)
-            self._guide = relaxation.options
+        if len(relaxation.options) and (relaxation.rounds <= TIMED.guiding_rounds or relaxation.is_solved):
+            self._stages = [GUIDED, *(stage for stage in self._stages if stage is not GUIDED)]
         self._relaxation = relaxation
         self._bound_work += relaxation.work
         self.best.offer(relaxation.plan, "search")
