@@ -118,6 +118,8 @@ class DatedTuning:
     """A season with so few options is searched as a whole, with up to that many strings of each kind of aircraft."""
     guide_starts: int = 1500
     """About how many times to start are tried for the flights of such a season's relaxation."""
+    coarse_step: int = 1440
+    """Minutes between the nodes of the first LP's network."""
     bound_strings: int = 400_000
     """The most for the LP that keeps each base's aircraft apart."""
     listed_options: int = 20_000
@@ -131,8 +133,9 @@ class DatedTuning:
     daily_share: float = 0.55
     """Of the time, for a season that can also be planned as daily round trips."""
     week_runs: tuple[tuple[float, float], ...] = ((8, 0.3), (40, 0.3), (160, 0.3))
-    stretch_run: tuple[float, float] = (30, 0.25)
-    """The most seconds for a week's search, and the share of the time for all that run together."""
+    stretch_run: tuple[float, float] = (5, 0.4)
+    """The most seconds for a week's search, and the share of the time for all that run together. A stretch has its
+    seconds for each of its weeks."""
     week_gap: float = 0.1
     least_week_gap: float = 0.0005
     """A week is searched to that part of the season's gap, but no closer than this."""

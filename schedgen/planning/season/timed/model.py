@@ -46,11 +46,11 @@ class DatedModel:
         self.columns = self.program.columns(values, sizes * repeats, whole=True)
         self._column = np.append(self.columns, np.full(fixed.size, NONE))
 
-    def add_fleet(self) -> None:
-        """The rows of aircraft and side constraints."""
+    def add_fleet(self, step: int = 1) -> None:
+        """The rows of aircraft and side constraints. `step` is as in DatedNetwork."""
         problem, program, strings, relaxed = self._problem, self.program, self._strings, self._relaxed
         if problem.dated.has_all_legs or not relaxed:  # or else the ferries are missing that would balance a plan
-            DatedNetwork(program, problem, strings, self._column, relaxed=relaxed)
+            DatedNetwork(program, problem, strings, self._column, relaxed=relaxed, step=step)
             add_daily_returns(program, problem, strings, self._column)
         add_hire(program, problem, strings, self._column)
         price = problem.instance.settings.series_cost

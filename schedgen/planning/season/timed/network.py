@@ -21,13 +21,25 @@ from schedgen.planning.timed.model.strings import Strings
 
 
 class DatedNetwork:
-    """`columns` has each string's column, or NONE if it is flown once. With `relaxed`, visitors need no stands."""
+    """`columns` has each string's column, or NONE if it is flown once.
+
+    With `relaxed`, visitors need no stands. A `step` relaxes it further, to fewer nodes: aircraft are taken at the next
+    multiple of so many minutes, and freed at the last.
+    """
 
     def __init__(
-        self, program: ArrayProgram, problem: SeasonProblem, strings: Strings, columns: Ints, *, relaxed: bool
+        self,
+        program: ArrayProgram,
+        problem: SeasonProblem,
+        strings: Strings,
+        columns: Ints,
+        *,
+        relaxed: bool,
+        step: int = 1,
     ) -> None:
         self._program, self._problem, self._strings, self._columns = program, problem, strings, columns
-        self._ends = problem.ends(strings)
+        ends = problem.ends(strings)
+        self._ends = ends._replace(leaves=-(-ends.leaves // step) * step, ready=ends.ready // step * step)
         airports = problem.instance.airports
         self._limited = [number for number, code in enumerate(problem.codes) if airports[code].parking is not None]
         self._is_own = np.array([self._own_nights(group.tails) for group in problem.groups], dtype=bool)

@@ -29,9 +29,9 @@ class Tightness(IntEnum):
     """How a round relaxes the season. All but the last solve only the LP."""
 
     BY_KIND = 0
-    """Each kind of aircraft is one group, which flies single flights."""
+    """Each kind of aircraft is one group, which flies single flights on a coarse network."""
     BY_BASE = 1
-    """Each base's aircraft are a group, as in away.py."""
+    """Each base's aircraft are a group, as in away.py, and the network has its true times."""
     WHOLE_TRIPS = 2
     """Each group has all its strings, unless its kind has too many."""
     REFINED = 3
@@ -59,10 +59,10 @@ def next_round(problem: SeasonProblem, before: SeasonRound, deadline: Deadline, 
             return _refine(problem, posed, before, deadline.part(DATED.refining_share), seed)
     listed = kinds if tightness == Tightness.WHOLE_TRIPS else []
     posed = _listed(problem, listed, TimePoints(), DATED.listed_strings, by_base=tightness != Tightness.BY_KIND)
-    bound = min(_model(*posed).linear_bound(deadline), before.bound) if posed else before.bound
-    has_bases = problem.dated.has_all_legs and any(group.terms.base for group in problem.groups)
+    step = DATED.coarse_step if tightness == Tightness.BY_KIND else 1
+    bound = min(_model(*posed, step).linear_bound(deadline), before.bound) if posed else before.bound
     applies = {
-        Tightness.BY_BASE: has_bases,
+        Tightness.BY_BASE: problem.dated.has_all_legs,
         Tightness.WHOLE_TRIPS: problem.dated.has_all_legs and len(problem.options) <= DATED.listed_options,
         Tightness.REFINED: is_small,
     }
@@ -117,9 +117,9 @@ def _singles(problem: SeasonProblem, number: int, points: TimePoints) -> Strings
     return Enumerator(problem, relaxed=True).strings([number], everything, points, beam).strings
 
 
-def _model(problem: SeasonProblem, strings: Strings) -> DatedModel:
+def _model(problem: SeasonProblem, strings: Strings, step: int = 1) -> DatedModel:
     model = DatedModel(problem, strings, joined([]), -problem.costs(strings, relaxed=True), relaxed=True)
-    model.add_fleet()
+    model.add_fleet(step)
     model.add_passengers()
     return model
 

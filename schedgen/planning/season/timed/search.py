@@ -5,6 +5,7 @@ import pickle
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import count
 from typing import TypeAlias
 
@@ -85,6 +86,11 @@ class TimedSeasonSearch:
     def covers(self) -> str | None:
         """Which seasons the bound holds for; None if for every legal one."""
         return self._daily_covers if self._daily_bound < self._bound else covers(self.request, self.season)
+
+    @cached_property
+    def stretches(self) -> list[list[range]]:
+        """Those of each level. There are none if all weeks are alike."""
+        return list(stretches_by_level(self.request, self.season))
 
     def run(self, deadline: Deadline) -> None:
         """Until settled, or out of time or of ideas."""
@@ -173,11 +179,11 @@ class TimedSeasonSearch:
 
     def plan_stretches(self) -> Track:
         """A week for each stretch, as the season is cut ever finer."""
-        for level, stretches in enumerate(stretches_by_level(self.request, self.season)):
+        for level, stretches in enumerate(self.stretches):
             if self.is_due(f"stretches {level}"):
                 found: list[PlannedWeek] = []
                 seconds, share = DATED.stretch_run
-                yield [self._week_job(weeks, level, seconds, share, found.append) for weeks in stretches]
+                yield [self._week_job(weeks, level, seconds * len(weeks), share, found.append) for weeks in stretches]
                 yield [Job(jobs.splice, (self._question, self.best, found), self.offer, DATED.splice_share)]
                 self._done(f"stretches {level}")
 
@@ -250,11 +256,12 @@ class TimedSeasonSearch:
 
 
 def _repeated_week(run: int) -> TrackStage[TimedSeasonSearch]:
-    return TrackStage(
-        f"repeated week {run + 1}",
-        lambda search: search.repeat_week(run),
-        lambda search: search.is_due(f"repeated week {run}"),
-    )
+    """Where weeks differ, the time of the longer runs is better spent on their stretches."""
+
+    def applies(search: TimedSeasonSearch) -> bool:
+        return search.is_due(f"repeated week {run}") and not (run and search.stretches)
+
+    return TrackStage(f"repeated week {run + 1}", lambda search: search.repeat_week(run), applies)
 
 
 def _adopt_start(search: TimedSeasonSearch) -> Track:
