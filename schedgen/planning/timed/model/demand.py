@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -35,8 +35,6 @@ class SeatValues:
         self.ways_of: list[list[Itinerary]] = [[] for _ in self.routes]
         for way in cabins.itineraries():
             self.ways_of[way.route].append(way)
-        self.clusters = [cluster for cluster in clusters_of(self.routes) if len(cluster) > 1]
-        """Each has the routes of several days that share passengers."""
         self.route_part, self.cabin_part = self._parts()
         self._is_alone = np.bincount(self.route_part)[self.route_part] == 1
         self._values: dict[tuple[object, ...], Objective] = {}
@@ -79,36 +77,27 @@ class SeatValues:
         passengers.limit_spill(self._max_spill, self._big_m)
         return passengers
 
-    def apportioned(self, supply: Ints, waiting_on: Callable[[Sequence[int]], Collection[int]] = set) -> list[Route]:
-        """The routes, each without the passengers whom the supply carries on another day.
-
-        Those whom it spills wait on all their days. `waiting_on` may pick fewer of a fare's routes for them. With
-        one, no two routes share a passenger, so their own earnings add up to no more than any supply's true value.
-        """
+    def _apportioned(self, supply: Ints) -> list[Route]:
+        """The routes, each without the passengers whom the supply carries on another day."""
         routes = list(self.routes)
-        in_clusters = np.isin(np.arange(len(routes)), [number for cluster in self.clusters for number in cluster])
-        numbers = np.flatnonzero(np.isin(self.route_part, self.route_part[in_clusters])).tolist()
+        shared = np.array([route.is_shared for route in routes], dtype=bool)
+        numbers = np.flatnonzero(np.isin(self.route_part, self.route_part[shared])).tolist()
         if not numbers:
             return routes
-        flying = defaultdict[tuple[int, int | None], dict[int, int]](dict)  # by fare, then by route
         with Scip(Deadline(math.inf)) as scip:
-            spills = self.add_to(scip.model, numbers, supply, {}).spills
+            passengers = self.add_to(scip.model, numbers, supply, {})
             scip.solve_to_optimum()
+
+            def still_here(fare: Fare, spill: Any) -> Fare:
+                """Those who fly on this day, and those who fly on none."""
+                if fare.segment is None:
+                    return fare
+                elsewhere = scip.model.getVal(spill) - scip.model.getVal(passengers.left[fare.market, fare.segment])
+                return fare._replace(passengers=max(fare.passengers - round(elsewhere), 0))
+
             for number in numbers:
-                for fare, spill in zip(routes[number].fares, spills[number], strict=True):
-                    if fare.segment is not None:
-                        flying[fare.market, fare.segment][number] = fare.passengers - round(scip.model.getVal(spill))
-        waiting = {key: waiting_on(list(by_route)) for key, by_route in flying.items()}
-
-        def share(fare: Fare, number: int) -> Fare:
-            if fare.segment is None:
-                return fare
-            by_route = flying[fare.market, fare.segment]
-            spilled = fare.passengers - sum(by_route.values()) if number in waiting[fare.market, fare.segment] else 0
-            return fare._replace(passengers=max(by_route[number] + spilled, 0))
-
-        for number in numbers:
-            routes[number] = replace(routes[number], fares=tuple(share(fare, number) for fare in routes[number].fares))
+                fares = tuple(map(still_here, routes[number].fares, passengers.spills[number]))
+                routes[number] = replace(routes[number], fares=fares)
         return routes
 
     def gains(self, supply: Ints, *, share: float) -> Floats:
@@ -118,7 +107,7 @@ class SeatValues:
         """
         gains, seated = np.zeros(supply.shape), (supply @ self.seats).tolist()
         bonus = 0.0 if self._max_spill is None else self._big_m
-        routes = self.apportioned(supply)
+        routes = self._apportioned(supply)
         for cabin, users in enumerate(self.users):
             for number, homeward in users:
                 route = routes[number]
@@ -151,7 +140,7 @@ class SeatValues:
         """The connected parts of the graph of routes and cabins, in which a cluster's routes are joined too."""
         count = len(self.routes)
         pairs = [(way.route, count + way.cabins[0]) for ways in self.ways_of for way in ways]
-        pairs += [pair for cluster in self.clusters for pair in pairwise(cluster)]
+        pairs += [pair for cluster in clusters_of(self.routes) for pair in pairwise(cluster)]
         edges, size = np.array(pairs, dtype=int).reshape(-1, 2), count + len(self.users)
         graph = coo_array((np.ones(len(edges)), (edges[:, 0], edges[:, 1])), shape=(size, size))
         parts = connected_components(graph, directed=False)[1]
