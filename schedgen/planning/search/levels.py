@@ -102,6 +102,8 @@ class SubproblemSearch:
         if lagrangian.bound == math.inf:  # its first LP was not finished
             raise OutOfTime
         own.duals = lagrangian.duals
+        if own.annealing and own.duals.pooled is not None:  # they are finer than its own
+            own.annealing.prices = own.duals.pooled
         return best, lagrangian
 
     def improve(self, level: Level, deadline: Deadline) -> None:

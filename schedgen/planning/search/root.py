@@ -21,7 +21,7 @@ from schedgen.planning.model.problem import Plan, Problem
 from schedgen.planning.search.pool import RotationPool
 from schedgen.planning.tuning.annealing import ANNEALING
 from schedgen.planning.tuning.day import ROOT
-from schedgen.planning.tuning.smoothing import SMOOTHING
+from schedgen.planning.tuning.smoothing import FINE, SMOOTHING
 from schedgen.solver.scip import Scip
 
 SETTINGS = {
@@ -38,8 +38,9 @@ def solve_root(best: Incumbent, context: Context) -> tuple[LagrangianBound, list
     """Prove a bound and dive for a plan. Returns the Lagrangian bound, and the LP's value after each round of cuts."""
     problem, lp_bounds = best.problem, list[float]()
     if _smooths(problem, context, ROOT.smooth_from):
-        prices = smoothed_dual(problem, context.deadline).cool(steps=ROOT.fine_steps)
-        duals = _duals_at(problem, prices)
+        dual = smoothed_dual(problem, context.deadline)
+        dual.tuning = FINE if problem.is_pooled else SMOOTHING
+        duals = _duals_at(problem, dual.cool(steps=ROOT.fine_steps))
     elif _smooths_directions(problem, context):
         duals = duals_by_direction(problem, context.deadline)
     else:

@@ -31,14 +31,17 @@ class AnnealingTuning:
         AnnealingRun(15, 3000, 0.7),
     )
     """For a first plan, and for a better one where a proof is far off."""
-    partial_runs: tuple[AnnealingRun, ...] = 4 * (
+    partial_runs: tuple[AnnealingRun, ...] = 2 * (
+        AnnealingRun(25, 3000, 1.0),
+        AnnealingRun(30, 4000, 1.3),
+        AnnealingRun(20, 3000, 0.8),
         AnnealingRun(25, 1500, free_share=0.6),
         AnnealingRun(25, 1500, 1.2, free_days=2),
         AnnealingRun(30, 1000, 1.3, free_share=0.4),
         AnnealingRun(25, 2500, 1.2, free_days=4, free_share=0.75),
     )
     """In place of long runs, for days that share passengers. Two plans of a whole week differ in one connected part,
-    so crossover could take nothing from the worse."""
+    so crossover could take nothing from the worse. Runs of the whole week differ much, so they are tried too."""
 
     warm: float = 0.015
     cool: float = 0.002

@@ -81,3 +81,5 @@ EVERY_SPLIT_OF_A_WEEK = SmoothingTuning(hot=0.015, cold=0.0003)
 PATTERNS = PatternTuning()
 ROUGH = SmoothingTuning(cold=0.003, cooling=0.6)
 """For prices that are only an estimate."""
+FINE = SmoothingTuning(cold=0.0002, cooling=0.85)
+"""For the root of days that share passengers, whose bound no tree will improve."""
