@@ -119,13 +119,13 @@ def plan_season(
     else:
         search = TimedSeasonSearch(in_own_units, own_season, limits, opener, parts, changed)
     search.run(searching)
-    timed_out = searching.passed
+    timed_out = searching.passed or (isinstance(search, TimedSeasonSearch) and search.gave_up)
 
     valued, start = _best_of(request, season, search, unit)
     figures = valued.figures
     repeated = season_profits(instance, season, _booked(instance, season, search.flights(repeated=True)))
     for week, profit in zip(figures["weeks"], repeated, strict=True):
-        week["repeated_profit"] = profit
+        week["repeated_profit"] = round(profit, 2)
     if start:
         figures["start_profit"] = start.figures["profit"]
         for week, before in zip(figures["weeks"], start.figures["weeks"], strict=True):
@@ -145,7 +145,7 @@ def plan_season(
         **headline,
         "covers": search.covers,
         "repeated_profit": round(sum(repeated), 2),
-        "gain": round(figures["profit"] - sum(repeated), 2),
+        "gain": round(figures["profit"] - round(sum(repeated), 2), 2),
         "currency": instance.settings.currency,
         "seconds": round(time.monotonic() - began, 2),
         "first_plan_seconds": first_plan_seconds,
@@ -181,19 +181,23 @@ def season_of(instance: Instance) -> Season:
 
 
 def _best_of(request: Request, season: Season, search: AnySearch, unit: float) -> tuple[Valued, Valued | None]:
-    """The search's plan, or else a legal starting schedule that is no worse; and the starting schedule, if any."""
+    """The search's plan, or a legal schedule that it had no time or no form for; and the starting schedule, if any."""
     instance = request.instance
-    valued = value_season(instance, season, _booked(instance, season, search.flights()), request.start)
-    missed = tuple(season_conflicts(*valued[:4]))
-    start = None
-    if request.start:
-        start = value_season(instance, season, _booked(instance, season, request.start.schedule.flights), request.start)
-        if (missed or start.figures["value"] >= valued.figures["value"]) and not season_violations(*start[:4]):
-            return start, start
+
+    def value_of(flights: Sequence[Flight]) -> Valued:
+        return value_season(instance, season, _booked(instance, season, flights), request.start)
+
+    best = value_of(search.flights())
+    if not (missed := tuple(season_conflicts(*best[:4]))):
+        _verify(best, search, unit)
+    start = value_of(request.start.schedule.flights) if request.start else None
+    daily = value_of(search.daily_plan) if isinstance(search, TimedSeasonSearch) and search.daily_plan else None
+    for other in daily, start:
+        if other and (missed or other.figures["value"] >= best.figures["value"]) and not season_violations(*other[:4]):
+            best, missed = other, ()
     if missed:
         raise InfeasibleError(missed, proved=False)
-    _verify(valued, search, unit)
-    return valued, start
+    return best, start
 
 
 def _booked(instance: Instance, season: Season, flights: Sequence[Flight]) -> Schedule:

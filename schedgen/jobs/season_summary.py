@@ -99,7 +99,7 @@ def season_profits(instance: Instance, season: Season, schedule: Schedule) -> li
     weeks = _travel(instance, season, schedule)
     for part in dated_parts(instance, season, schedule):
         weeks[monday_of(part.date)].update(_counts(part))
-    return [round(_profit(weeks[monday]), 2) for monday in season.mondays]
+    return [_profit(weeks[monday]) for monday in season.mondays]
 
 
 def _profit(week: Counter[str]) -> float:

@@ -1,4 +1,4 @@
-"""Every rule of a week, in a season. The solve itself raises an error if the independent rules reject its plan."""
+"""Every rule that untimed days keep, in a season. A solve raises an error if the independent rules reject its plan."""
 
 import datetime as dt
 import math
@@ -29,9 +29,10 @@ def mixed_season(seed):
     ]
     last = list(instance.fleet.values())[-1]
     spells = (Spell(season.dates[8], season.last, last.days, last.rent),)
-    settings = replace(instance.settings, max_total_spill=None, series_cost=pick.choice([0, 0, 900]))
+    untimed = {"max_total_spill": None, "symmetric": True, "reposition": False}
+    settings = replace(instance.settings, **untimed, series_cost=pick.choice([0, 0, 900]))
     instance = instance.with_aircraft([replace(last, spells=spells)] * (seed % 2))
-    return replace(instance, settings=settings, season=replace(season, stays=tuple(stays)))
+    return replace(instance, settings=settings, via=frozenset(), season=replace(season, stays=tuple(stays)))
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 12, 32, 61, 116])

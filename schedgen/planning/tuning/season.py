@@ -100,7 +100,9 @@ class DatedTuning:
     cover_mixes: int = 40
     """A cabin gets the facets for that many of its dearest loads and for all, from at most so many mixes of types."""
     most_leg_days: int = 400_000
-    """Legs times types times dates. With more, ferries fly only legs that something asks for."""
+    most_daily_leg_days: int = 20_000
+    """Legs times types times dates. With more, ferries fly only legs that something asks for. The second is for the
+    plans of symmetric daily rotations, which seldom need any other."""
     most_slots: int = 2000
     """With more in the season, the bound counts them by banks."""
     series_tie: float = 1e-4
@@ -118,6 +120,10 @@ class DatedTuning:
     """A season with so few options is searched as a whole, with up to that many strings of each kind of aircraft."""
     guide_starts: int = 1500
     """About how many times to start are tried for the flights of such a season's relaxation."""
+    seconds_per_string: float = 1.5e-4
+    """An LP is begun only with that much time left, since its first factorisation cannot be cut off."""
+    few_stays: int = 200
+    """A season with more gets no LP if it has the closer bound of daily round trips."""
     coarse_step: int = 1440
     """Minutes between the nodes of the first LP's network."""
     bound_strings: int = 400_000
@@ -132,6 +138,10 @@ class DatedTuning:
 
     daily_share: float = 0.55
     """Of the time, for a season that can also be planned as daily round trips."""
+    early_seconds: float = 45.0
+    """With more time than this, such a season gets a timed plan before that."""
+    seconds_per_stay: float = 1.5e-3
+    """With less time left after it than this, the timed problem is not posed at all."""
     week_runs: tuple[tuple[float, float], ...] = ((8, 0.3), (40, 0.3), (160, 0.3))
     stretch_run: tuple[float, float] = (5, 0.4)
     """The most seconds for a week's search, and the share of the time for all that run together. A stretch has its

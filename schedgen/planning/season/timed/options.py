@@ -67,7 +67,10 @@ def season_options(request: Request, season: Season, groups: Sequence[TimedGroup
     """The request's markets are the licences. With `relaxed`, they may allow more than the rules."""
     instance, across = request.instance, _across_weeks(request, season, relaxed=relaxed)
     sold = (*instance.markets, *_via_licences(instance))
-    cabins, legs = Cabins(Request(replace(instance, markets=sold))), _affordable_legs(request, season, sold)
+    cabins, legs = (
+        Cabins(Request(replace(instance, markets=sold))),
+        _affordable_legs(request, season, sold, relaxed=relaxed),
+    )
     starting = request.start.schedule.flights if request.start else ()
     numbers_in = defaultdict[dt.date, list[int]](list)
     for number, date in enumerate(flying_dates(instance, starting)):
@@ -179,12 +182,15 @@ def _via_licences(instance: Instance) -> Iterator[Market]:
                 yield Market(market.day, origin, destination, 1, 0.0)
 
 
-def _affordable_legs(request: Request, season: Season, sold: Sequence[Market]) -> TypedLegs | None:
+def _affordable_legs(request: Request, season: Season, sold: Sequence[Market], *, relaxed: bool) -> TypedLegs | None:
     """None if the season has room for options on all legs. Otherwise those that something asks for."""
     instance = request.instance
     types = {aircraft.type for aircraft in instance.fleet.values()}
     legs = len(instance.airports) ** 2 * len(types) if instance.legs is None else len(instance.legs)
-    if legs * len(season.dates) <= DATED.most_leg_days:
+    needs_ferries = relaxed or not (
+        instance.settings.symmetric and all(map(instance.flies_daily, instance.fleet.values()))
+    )
+    if legs * len(season.dates) <= (DATED.most_leg_days if needs_ferries else DATED.most_daily_leg_days):
         return None
     wanted: set[tuple[str | None, str | None]] = {market.route for market in sold}
     wanted |= {(pin.origin, pin.destination) for pin in request.pins}

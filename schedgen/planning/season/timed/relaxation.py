@@ -60,6 +60,8 @@ def next_round(problem: SeasonProblem, before: SeasonRound, deadline: Deadline, 
     listed = kinds if tightness == Tightness.WHOLE_TRIPS else []
     posed = _listed(problem, listed, TimePoints(), DATED.listed_strings, by_base=tightness != Tightness.BY_KIND)
     step = DATED.coarse_step if tightness == Tightness.BY_KIND else 1
+    if posed and deadline.seconds_left < DATED.seconds_per_string * posed[1].size:
+        return before._replace(exhausted=True)
     bound = min(_model(*posed, step).linear_bound(deadline), before.bound) if posed else before.bound
     applies = {
         Tightness.BY_BASE: problem.dated.has_all_legs,

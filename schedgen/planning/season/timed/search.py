@@ -5,7 +5,6 @@ import pickle
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import count
 from typing import TypeAlias
 
@@ -53,6 +52,8 @@ class TimedSeasonSearch:
         self._question = jobs.SeasonQuestion(pickle.dumps((request, season)), limits.seed)
         self.failure: str | None = None
         """Why a solver broke the search off. The plan and the bound up to then still hold."""
+        self.gave_up = False
+        """Whether it stopped early, for want of the time to pose its problem."""
         self.work: Counter[str] = Counter()
         self.best = self._saved_plan("timed plan")
         self._repeated = self._saved_plan("timed repeated week")
@@ -60,6 +61,9 @@ class TimedSeasonSearch:
         self._bound: float = min(bound, saved.get("timed bound") or math.inf)
         self._daily_bound: float = math.inf
         self._daily_covers = ""
+        self.daily_plan: list[Flight] = []
+        """That of the untimed days, until it is adopted. It knows no prices, and may break a limit."""
+        self._daily_week: list[Flight] = []
 
     @property
     def standing(self) -> tuple[float, float]:
@@ -87,11 +91,6 @@ class TimedSeasonSearch:
         """Which seasons the bound holds for; None if for every legal one."""
         return self._daily_covers if self._daily_bound < self._bound else covers(self.request, self.season)
 
-    @cached_property
-    def stretches(self) -> list[list[range]]:
-        """Those of each level. There are none if all weeks are alike."""
-        return list(stretches_by_level(self.request, self.season))
-
     def run(self, deadline: Deadline) -> None:
         """Until settled, or out of time or of ideas."""
         try:
@@ -104,6 +103,8 @@ class TimedSeasonSearch:
     def flights(self, *, repeated: bool = False) -> list[Flight]:
         """The best plan, or the repeated week. A flight of the starting schedule keeps its number."""
         instance, plan = self.request.instance, self._repeated if repeated else self.best
+        if repeated and not (plan and plan.flights):
+            return self._daily_week
         flights = sorted(plan.flights if plan else (), key=lambda flight: (flight.departure, flight.tail))
         days = [(date - monday_of(self.season.first)).days for date in flying_dates(instance, flights)]
         new = [(day, flight) for day, flight in zip(days, flights, strict=True) if not flight.number]
@@ -137,15 +138,15 @@ class TimedSeasonSearch:
 
     def search_days(self, deadline: Deadline) -> None:
         """The season as daily round trips, without all that those cannot express. Its plan is adopted later."""
-        instance, season = daily_form(self.request, self.season) or (None, None)
-        assert instance is not None and season is not None  # noqa: PT018
-        daily = SeasonSearch(instance, season, self.limits, self._open_pool, self._saved, lambda: None)
+        form = daily_form(self.request, self.season)
+        assert form is not None
+        daily = SeasonSearch(*form, self.limits, self._open_pool, self._saved, lambda: None)
         daily.run(deadline)
         self.failure, self._daily_covers = daily.failure, daily.covers
         self.work.update(daily.work)
         if is_bounded_by_days(self.request, self.season):
             self._daily_bound = daily.bound.value
-        self._saved.update({"timed daily plan": serialised_flights(daily.flights())})
+        self.daily_plan, self._daily_week = daily.flights(), daily.flights(repeated=True)
         self._changed()
 
     # Tracks
@@ -157,9 +158,8 @@ class TimedSeasonSearch:
 
     def adopt_daily_plan(self) -> Track:
         """Its numbers are no starting flight's."""
-        flights = saved_flights(self._saved.get("timed daily plan") or [])
-        if flights:
-            yield from self.adopt("daily plan", [replace(flight, number="") for flight in flights])
+        yield from self.adopt("daily plan", [replace(flight, number="") for flight in self.daily_plan])
+        self.daily_plan = []
 
     def repeat_week(self, run: int) -> Track:
         """One week for the whole season's mean demand. Each run is longer, and goes on from the one before."""
@@ -178,14 +178,19 @@ class TimedSeasonSearch:
             self._done(f"repeated week {later}")
 
     def plan_stretches(self) -> Track:
-        """A week for each stretch, as the season is cut ever finer."""
-        for level, stretches in enumerate(self.stretches):
+        """A week for each stretch, as the season is cut ever finer, for as long as that gains."""
+        for level, stretches in enumerate(stretches_by_level(self.request, self.season)):
             if self.is_due(f"stretches {level}"):
                 found: list[PlannedWeek] = []
                 seconds, share = DATED.stretch_run
                 yield [self._week_job(weeks, level, seconds * len(weeks), share, found.append) for weeks in stretches]
-                yield [Job(jobs.splice, (self._question, self.best, found), self.offer, DATED.splice_share)]
+                before = self.best
+                yield [Job(jobs.splice, (self._question, before, found), self.offer, DATED.splice_share)]
+                if self.best is before:
+                    break
                 self._done(f"stretches {level}")
+                self._done("gain by stretches")
+        self._done("stretches")
 
     def search_neighbourhoods(self) -> Track:
         """Job after job, until many neighbourhoods in a row have failed."""
@@ -220,8 +225,6 @@ class TimedSeasonSearch:
             yield [Job(jobs.bound, (self._question, rounds[-1]), done, DATED.bound_share)]
             if rounds[-1].flown and self.best:
                 yield [Job(jobs.follow, (self._question, self.best, rounds[-1]), self.offer, DATED.guide_share)]
-        if rounds[-1].bound < math.inf:
-            self._done("bound")
 
     def _week_job(
         self, weeks: range, run: int, seconds: float, share: float, done: Callable[[PlannedWeek], None]
@@ -256,10 +259,10 @@ class TimedSeasonSearch:
 
 
 def _repeated_week(run: int) -> TrackStage[TimedSeasonSearch]:
-    """Where weeks differ, the time of the longer runs is better spent on their stretches."""
+    """Once stretches have gained, no one week for all of them would."""
 
     def applies(search: TimedSeasonSearch) -> bool:
-        return search.is_due(f"repeated week {run}") and not (run and search.stretches)
+        return search.is_due(f"repeated week {run}") and search.is_due("gain by stretches")
 
     return TrackStage(f"repeated week {run + 1}", lambda search: search.repeat_week(run), applies)
 
@@ -269,27 +272,39 @@ def _adopt_start(search: TimedSeasonSearch) -> Track:
     return search.adopt("start", search.request.start.schedule.flights if search.request.start else ())
 
 
+def _needs_relaxation(search: TimedSeasonSearch) -> bool:
+    has_closer_bound = _has_daily_form(search) and is_bounded_by_days(search.request, search.season)
+    return not (has_closer_bound and len(search.season.stays) > DATED.few_stays)
+
+
 def _has_daily_form(search: TimedSeasonSearch) -> bool:
     return daily_form(search.request, search.season) is not None
 
 
 def _first_plan(search: TimedSeasonSearch, deadline: Deadline) -> None:
-    search.run_tracks([FIRST_PLANS], deadline)
+    """The untimed days come first unless they would keep a plan with its prices waiting for long."""
+    if deadline.seconds_left > DATED.early_seconds:
+        search.run_tracks([FIRST_PLANS], deadline)
 
 
 def _close_gap(search: TimedSeasonSearch, deadline: Deadline) -> None:
-    plans = [DAILY_PLAN, *map(_repeated_week, range(1, len(DATED.week_runs))), STRETCHES, NEIGHBOURHOODS]
-    search.run_tracks([FIRST_PLANS, [plans, [RELAXATION]]], deadline)
+    if search.daily_plan and deadline.seconds_left < DATED.seconds_per_stay * len(search.season.stays):
+        search.gave_up = True
+        return
+    plans = [STRETCHES, *map(_repeated_week, range(1, len(DATED.week_runs))), NEIGHBOURHOODS]
+    search.run_tracks([[[DAILY_PLAN]], FIRST_PLANS, [plans, [RELAXATION]]], deadline)
 
 
 START = TrackStage("starting schedule", _adopt_start, lambda search: search.is_due("start"))
 FIRST_PLANS = [START], [_repeated_week(0)]
 DAILY_PLAN = TrackStage[TimedSeasonSearch](
-    "daily plan", TimedSeasonSearch.adopt_daily_plan, lambda search: search.is_due("daily plan")
+    "daily plan", TimedSeasonSearch.adopt_daily_plan, lambda search: bool(search.daily_plan)
 )
-STRETCHES = TrackStage("stretches", TimedSeasonSearch.plan_stretches)
+STRETCHES = TrackStage[TimedSeasonSearch](
+    "stretches", TimedSeasonSearch.plan_stretches, lambda search: search.is_due("stretches")
+)
 NEIGHBOURHOODS = TrackStage("neighbourhoods", TimedSeasonSearch.search_neighbourhoods)
-RELAXATION = TrackStage[TimedSeasonSearch]("relaxation", TimedSeasonSearch.relax, lambda search: search.is_due("bound"))
+RELAXATION = TrackStage[TimedSeasonSearch]("relaxation", TimedSeasonSearch.relax, _needs_relaxation)
 
 TIMED_SEASON_STAGES = (
     Stage("first plan", _first_plan, _has_daily_form),
