@@ -117,7 +117,7 @@ def plan_instance(  # noqa: PLR0913
     with stop_on_interrupt(deadline.stop):
         own_days = _on_own_days(setup, planning) if instance.is_flexible else None
         seeds = [own_days.schedule] if own_days else []
-        week = plan_in_form(setup, planning, partial(history.relay, progress), seeds)
+        week = plan_in_form(setup, planning, partial(history.relay, progress), seeds, is_final=True)
         schedule, is_impossible = week.schedule, week.bound < request.floor
         missed = with_rivals(instance, schedule, [conflict for _, conflict in conflicts(instance, schedule)])
         if missed and not nearest:

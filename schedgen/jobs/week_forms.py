@@ -14,6 +14,7 @@ from schedgen.planning.heuristics.incumbent import HALF_CENT
 from schedgen.planning.model.passenger_flow import Objective
 from schedgen.planning.search.state import Setup
 from schedgen.planning.timetable.booking import book
+from schedgen.planning.tuning.timed import LINE_ANNEALING
 from schedgen.planning.tuning.week import WEEK_SEARCH
 from schedgen.planning.week.solve import Week, plan_week
 from schedgen.rules.legality import violations
@@ -27,9 +28,17 @@ ROUNDING = 0.05
 
 
 def plan_in_form(
-    setup: Setup, deadline: Deadline, report: Callable[[Progress], None], seeds: Sequence[Schedule] = ()
+    setup: Setup,
+    deadline: Deadline,
+    report: Callable[[Progress], None],
+    seeds: Sequence[Schedule] = (),
+    *,
+    is_final: bool = False,
 ) -> Week:
-    """`seeds` are plans to begin from, with no price on leaving them. The search counts money in a unit of its own."""
+    """`seeds` are plans to begin from, with no price on leaving them. The search counts money in a unit of its own.
+
+    A plan that `is_final` will be flown, so time is kept to make it calmer.
+    """
     unit = money_unit(setup.request.instance)
     if unit != 1:
         log.info("Money is counted in units of %g.", unit)
@@ -38,7 +47,28 @@ def plan_in_form(
     def report_in_currency(step: Progress) -> None:
         report(replace(step, profit=unit * step.profit, bound=unit * step.bound))
 
-    return _plan(in_units, deadline, report_in_currency, seeds).in_currency(unit)
+    if not (is_final and _may_be_calmed(setup)):
+        return _plan(in_units, deadline, report_in_currency, seeds).in_currency(unit)
+    # A market is about a round trip. Half as much again is kept, since a search ends a little late.
+    kept = min(3 * len(setup.request.instance.markets) * LINE_ANNEALING.calming_seconds, deadline.seconds_left / 10)
+    week = _plan(in_units, Deadline(deadline.end - kept, deadline.stop), report_in_currency, seeds)
+    return _calmed(in_units, week, deadline).in_currency(unit)
+
+
+def _may_be_calmed(setup: Setup) -> bool:
+    """A timed search calms its own plan, and a starting schedule's flights keep their times."""
+    return setup.params.uses("annealing") and not (setup.request.start or needs_timed_flights(setup.request))
+
+
+def _calmed(setup: Setup, week: Week, deadline: Deadline) -> Week:
+    """A quarter of the time that it needs is for the schedule, after the annealing."""
+    flights = len(week.schedule.flights)
+    seconds = flights * LINE_ANNEALING.calming_seconds
+    if flights < LINE_ANNEALING.calming_flights or deadline.seconds_left < seconds or week.objective.short:
+        return week
+    from schedgen.planning.timed.solve import with_calm_lines  # noqa: PLC0415  slow to load
+
+    return with_calm_lines(setup, week, Deadline(deadline.end - seconds / 4, deadline.stop))
 
 
 def _plan(setup: Setup, deadline: Deadline, report: Callable[[Progress], None], seeds: Sequence[Schedule]) -> Week:

@@ -3,6 +3,8 @@
 import math
 import random
 from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -94,6 +96,19 @@ def test_spare_time_goes_into_turns_for_nothing(timed):
     assert (result.profit, result.summary["tight_turns"], result.summary["night_movements"]) == (6000, 0, 0)
     assert result.summary["knock_on"] < 4
     assert all(local_clock(flight.departure, "UTC") % 5 == 0 for flight in result.schedule.flights)
+
+
+def test_a_week_of_daily_rotations_is_calmed_for_nothing():
+    """Its flights and its proof stay, and each rotation still flies back every leg that it flies out."""
+    instance = schedgen.read_instance(Path(__file__).parents[2] / "instances" / "monday")
+    calm = schedgen.solve(instance, gap=0.01, workers=1, time_limit=600)
+    with patch("schedgen.jobs.week_forms._may_be_calmed", return_value=False):
+        plain = schedgen.solve(instance, gap=0.01, workers=1, time_limit=600)
+    assert (calm.profit, calm.bound, calm.status) == (plain.profit, plain.bound, plain.status)
+    assert calm.summary["knock_on"] < 0.8 * plain.summary["knock_on"]
+    assert all(calm.summary[key] <= plain.summary[key] for key in ("night_departures", "crew_changes_away"))
+    for flights in calm.schedule.rotations().values():
+        assert sorted((f.origin, f.destination) for f in flights) == sorted((f.destination, f.origin) for f in flights)
 
 
 def test_an_idle_twin_takes_its_share():

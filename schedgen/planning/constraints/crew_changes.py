@@ -10,7 +10,7 @@ import numpy as np
 
 from schedgen.planning.constraints.crew_on_board import CrewOnBoard
 from schedgen.planning.constraints.protocol import SideConstraint
-from schedgen.planning.data.arrays import Floats
+from schedgen.planning.data.arrays import Floats, Ints
 from schedgen.planning.data.flight_option import FlightRows
 
 
@@ -30,7 +30,11 @@ class CrewAwayCost(SideConstraint):
         return CrewOnBoard(self.instance)
 
     def estimates(self, flights: FlightRows) -> Floats:
-        """The price, for each flight that its aircraft's crew can neither go on to nor rest before."""
+        """The price, for each change."""
+        return np.multiply(self.changes(flights), self.instance.settings.crew_away_cost, dtype=np.float64)
+
+    def changes(self, flights: FlightRows) -> Ints:
+        """One for each flight that its aircraft's crew can neither go on to nor rest before."""
         block, changes = flights.arrival - flights.departure, np.zeros(flights.origin.shape, dtype=int)
         self.on_board.mark_changes(flights.is_flight.astype(int), flights.origin, flights.departure, block, changes)
-        return changes * float(self.instance.settings.crew_away_cost)
+        return changes

@@ -50,10 +50,19 @@ def plan_timed(
 
 
 def with_times_kept(setup: Setup, week: Week, deadline: Deadline) -> Week:
-    """A plan of daily rotations, chained again so that the flights of the starting schedule keep their times.
+    """A plan of daily rotations, chained again so that the flights of the starting schedule keep their times."""
+    return _chained_again(setup, week, TimedSearch.polish, deadline)
 
-    A plan whose passengers make a stop stays as it is, since other times would lose their connections.
-    """
+
+def with_calm_lines(setup: Setup, week: Week, deadline: Deadline) -> Week:
+    """A plan of daily rotations, chained and timed again across its whole fleet, for daylight and buffers."""
+    return _chained_again(setup._replace(params=replace(setup.params, workers=1)), week, TimedSearch.calm, deadline)
+
+
+def _chained_again(
+    setup: Setup, week: Week, stage: Callable[[TimedSearch, Deadline], None], deadline: Deadline
+) -> Week:
+    """A plan whose passengers make a stop stays as it is, since other times would lose their connections."""
     schedule, fleet = week.schedule, setup.request.instance.fleet
     if deadline.passed or any(len(flights) > 1 for _, flights in schedule.journeys()):
         return week
@@ -63,11 +72,13 @@ def with_times_kept(setup: Setup, week: Week, deadline: Deadline) -> Week:
         if strings.flown.sum() != len(schedule.flights) or (plan := evaluate(best.problem, strings)) is None:
             return week
         best.plan = best.in_model = plan
-        search.polish(deadline)
+        run_stage(Stage(stage.__name__, stage), search, deadline)
     if best.plan is plan:
         return week
     timed, _ = timed_schedule(best.problem, best.plan)
-    return replace(week, schedule=timed, failure=search.jobs.failure, records=[*week.records, *_records(search)])
+    failure = week.failure or search.jobs.failure
+    records = [*week.records, *(((), record) for record in search.jobs.records)]
+    return replace(week, schedule=timed, failure=failure, records=records)
 
 
 def _search(

@@ -12,6 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from schedgen.domain.clock import DAY, WEEK
+from schedgen.planning.constraints.crew_changes import CrewAwayCost
 from schedgen.planning.data.arrays import NONE, Floats, Ints
 from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.timed.model.strings import Strings
@@ -33,6 +34,7 @@ class _Spreader:
         self._problem, self._options, self._settings = problem, problem.options, problem.instance.settings
         self._lines = lines
         self._crew_bases = [problem.index[code] for code in problem.instance.crew_bases]
+        self._crew = CrewAwayCost(problem.request)
         self._passed_on = np.array([self._settings.delays.usual(buffer) for buffer in range(SPREADING.longest_buffer)])
         self._on_leg = defaultdict[tuple[int, int], dict[tuple[int, int], int]](dict)
         """By leg, the take-off of each flight, which is known by its line and its position in that."""
@@ -49,12 +51,13 @@ class _Spreader:
         leaves_base = np.isin(self._options.origin[flown], self._crew_bases)
         trip = np.cumsum(leaves_base)
 
-        def estimates(times: Ints) -> Floats:
-            return np.bincount(trip, self._problem.estimates(flown[None], times[None])[0]).astype(float)
+        def crew_changes(times: Ints) -> Floats:
+            changes = self._crew.changes(self._problem.flight_rows(flown[None], times[None]))
+            return np.bincount(trip, changes[0]).astype(float)
 
         while True:
             times = self._best_times(number, flown, now, earliest, latest)
-            is_dearer = (estimates(times) > estimates(now))[trip] & (times != now)
+            is_dearer = (crew_changes(times) > crew_changes(now))[trip] & (times != now)
             if not is_dearer.any():
                 break
             earliest[is_dearer] = latest[is_dearer] = now[is_dearer]

@@ -91,8 +91,8 @@ class SpreadingTuning:
     """A longer one is as good as this."""
     dislike: float = 400.0
     priced_dislike: float = 20.0
-    """For each unit of the timed model's dislike, of which a take-off in the depth of the night has 0.2. Where knock-on
-    has a price, that counts for more against it."""
+    """For each unit of the timed model's dislike, of which a take-off in the depth of the night has 0.45. Where
+    knock-on has a price, that counts for more against it."""
     off_grid: float = 0.2
     same_leg: float = 2.0
     same_leg_span: int = 60
@@ -108,6 +108,8 @@ class Cooling(NamedTuple):
     """At its start; after most of its moves; and at its end."""
     dislike: float = 0.0
     """What a unit of dislike weighs at least, likewise."""
+    calms: bool = False
+    """Whether it holds the plan's value, and dislikes knock-on and crew changes even with no price."""
 
 
 @dataclass(frozen=True)
@@ -129,9 +131,12 @@ class LineAnnealingTuning:
     buffering: Cooling = Cooling(0.05, 0.005, 0.0005)  # noqa: RUF009
     buffering_moves: int = 30_000
     """For the last runs where knock-on has a price. They keep most of their plan's flights."""
-    polishing: Cooling = Cooling(3e-10, 3e-11, 1e-11, dislike=1e-8)  # noqa: RUF009
-    polishing_moves: int = 3000
-    """For the last run elsewhere. It is too cold to give up a cent, so only dislikes are annealed."""
+    calming: Cooling = Cooling(1e-9, 1e-10, 1e-11, dislike=1e-7, calms=True)  # noqa: RUF009
+    calming_moves: int = 1500
+    """For the last run elsewhere. It starts at about four minutes of knock-on."""
+    calming_flights: int = 40
+    calming_seconds: float = 0.002
+    """Daily rotations are calmed only if they have so many flights, and if so much time is left for each."""
 
     freezes_at: float = 0.9
     """The part of a run after which it is cold."""
@@ -166,6 +171,9 @@ class LineAnnealingTuning:
 
     dislike: float = 0.7
     """What a unit of dislike weighs, in temperatures."""
+    dislike_of_knock_on: float = 1 / 400
+    dislike_of_crew_change: float = 0.5
+    """In a run that calms: of a minute inherited, and of a change of crew away from a base."""
     dislike_of_staying: float = 0.1
     long_stay: int = 240
     """The dislike of a stay abroad of more than so many minutes."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from schedgen.planning.constraints.registry import needs_timed_flights
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
 from schedgen.planning.timed.annealing.line import Line
@@ -27,6 +28,8 @@ class FleetRules:
         self._longest_away = np.array([group.longest_away for group in groups], dtype=int)
         self._is_home = problem.is_home.astype(int)
         self._most_trips = problem.instance.settings.max_round_trips
+        # A week that is timed only in passing keeps to the rotations that it asks for.
+        self._is_symmetric = problem.instance.settings.symmetric and not needs_timed_flights(problem.request)
         # _checks_done[group, option]: how many of the group's checks end before it; NONE if the group may not fly it
         checks_done = np.zeros((len(groups), len(options)), dtype=np.int8)
         for number, group in enumerate(groups):
@@ -102,4 +105,18 @@ class FleetRules:
             if self._checks_done[group, copies.option[copy]] != checks and copies.origin[copy] != base:
                 return False
             checks = self._checks_done[group, copies.option[copy]]
-        return trips <= self._most_trips
+        return trips <= self._most_trips and (not self._is_symmetric or self._flies_back(line, start, end))
+
+    def _flies_back(self, line: Line, start: int, end: int) -> bool:
+        """Whether those flights have each leg as often one way as the other, apart from ferries between homes."""
+        copies = self._copies
+        for position in range(start, end):
+            origin, destination = copies.origin[line.copy[position]], copies.destination[line.copy[position]]
+            surplus = 0
+            for other in range(start, end):
+                copy = line.copy[other]
+                surplus += copies.origin[copy] == origin and copies.destination[copy] == destination
+                surplus -= copies.origin[copy] == destination and copies.destination[copy] == origin
+            if surplus and not (self._is_home[origin] and self._is_home[destination]):
+                return False
+        return True

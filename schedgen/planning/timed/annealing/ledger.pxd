@@ -10,6 +10,7 @@ cdef double ROUNDING
 cdef class Ledger:
     cdef double value, dislike_weight, _big_m, _spent, _disliked, _broken
     cdef GreedySeating _seating
+    cdef bint _holds_value
     cdef int64_t _to_carry, _changes, _parts_touched
     cdef int64_t[::1] _option, _cabin, _seats, _carried, _is_touched, _rows_start, _row
     cdef int64_t[::1] _changed_copy, _changed_times, _touched

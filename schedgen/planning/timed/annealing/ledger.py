@@ -18,11 +18,12 @@ ROUNDING = 1e-6
 class Ledger:
     """`value` is that of all changes that were kept. It leaves out dislikes, and all that is the same in every plan."""
 
-    def __init__(self, problem: TimedProblem, copies: Copies, most_changes: int) -> None:
+    def __init__(self, problem: TimedProblem, copies: Copies, most_changes: int, holds_value: bool) -> None:
         options, option, request = problem.options, np.asarray(copies.option), problem.request
         types, most_spill = problem.instance.types.values(), problem.instance.settings.max_total_spill
         self.value = 0.0
         self.dislike_weight = 0.0
+        self._holds_value = holds_value
         self._option = option
         self._cabin = options.cabin[option]
         self._seats = problem.demand.seats[options.type[option]]
@@ -75,10 +76,13 @@ class Ledger:
         return hope
 
     def gain(self) -> float:
-        """What the changes gain, dislikes included. Minus infinity if they break a row that has no price."""
+        """What the changes gain, dislikes included. Minus infinity if they break a row, or change a held value."""
         if self._broken > ROUNDING:
             return -INFINITY
-        return self._money_gained() - self.dislike_weight * self._disliked
+        money = self._money_gained()
+        if self._holds_value and not -ROUNDING < money < ROUNDING:
+            return -INFINITY
+        return (0.0 if self._holds_value else money) - self.dislike_weight * self._disliked
 
     def keep(self) -> None:
         """Make the changes final."""

@@ -13,7 +13,8 @@ cdef class LineCosts:
     cdef Copies _copies
     cdef CrewOnBoard _crew
     cdef double[::1] _rent, _positioning, _outlasts, _stay
-    cdef double[:, ::1] _night
+    cdef double[:, ::1] _of_take_off, _of_landing
+    cdef double _knock_on_dislike, _crew_dislike
     cdef double _retime_cost, _knock_on_cost, _delay_chance, _delay_minutes, _crew_away_cost
     cdef int64_t _long_stay
 

@@ -1,14 +1,14 @@
 """What a line costs beyond its options: all that depends on its flights' order, their times or their aircraft."""
 
 import numpy as np
-from cython.cimports.libc.math import fabs
+from cython.cimports.libc.math import fabs, sqrt
 
 from schedgen.domain import clock
 from schedgen.planning.constraints.crew_changes import CrewAwayCost
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
 from schedgen.planning.timed.annealing.line import Line
-from schedgen.planning.timed.model.problem import NIGHT_DISLIKE, TimedProblem
+from schedgen.planning.timed.model.problem import TimedProblem
 from schedgen.planning.tuning.timed import LINE_ANNEALING
 
 NONE, DAY = arrays.NONE, clock.DAY
@@ -17,7 +17,7 @@ NONE, DAY = arrays.NONE, clock.DAY
 class LineCosts:
     """Money, and dislikes at a weight. The dislikes fade as the search cools, and so only decide between equals."""
 
-    def __init__(self, problem: TimedProblem, copies: Copies) -> None:
+    def __init__(self, problem: TimedProblem, copies: Copies, calms: bool) -> None:
         settings, start = problem.instance.settings, problem.request.start
         self._copies = copies
         self.dislike_weight = 0.0
@@ -26,16 +26,20 @@ class LineCosts:
         self._retime_cost = start.retime_cost if start else 0.0
 
         self._knock_on_cost = settings.knock_on_cost if settings.prices_knock_on else 0.0
+        self._knock_on_dislike = LINE_ANNEALING.dislike_of_knock_on if calms else 0.0
         self._delay_chance, self._delay_minutes = settings.delays
         self._outlasts = np.exp(-np.arange(DAY) / settings.delay_minutes)
 
         self._crew_away_cost = settings.crew_away_cost
+        self._crew_dislike = LINE_ANNEALING.dislike_of_crew_change if calms else 0.0
         self._crew = CrewAwayCost(problem.request).on_board
 
         self._stay = LINE_ANNEALING.dislike_of_staying * (1.0 - problem.is_home)
         self._long_stay = LINE_ANNEALING.long_stay
-        airports = np.arange(len(problem.codes))
-        self._night = NIGHT_DISLIKE * problem.night_depth(airports[:, None], np.arange(DAY))
+        # By airport, and by minute of the day in UTC
+        airports, minutes = np.arange(len(problem.codes))[:, None], np.arange(DAY)
+        self._of_take_off = problem.take_off_dislikes(airports, minutes)
+        self._of_landing = problem.landing_dislikes(airports, minutes)
 
     def of(self, line: Line) -> float:
         """All its costs."""
@@ -44,10 +48,10 @@ class LineCosts:
         cost = self._positioning[line.group] + self._of_times(line)
         if self._rent[line.group]:
             cost += self._rent[line.group] * self._days_flown(line)
-        if self._knock_on_cost:
-            cost += self._knock_on_cost * self._inherited(line)
-        if self._crew_away_cost:
-            cost += self._crew_away_cost * self._crew_changes(line)
+        if self._knock_on_cost or self._knock_on_dislike:
+            cost += (self._knock_on_cost + self.dislike_weight * self._knock_on_dislike) * self._inherited(line)
+        if self._crew_away_cost or self._crew_dislike:
+            cost += (self._crew_away_cost + self.dislike_weight * self._crew_dislike) * self._crew_changes(line)
         return cost
 
     def _of_times(self, line: Line) -> float:
@@ -56,11 +60,12 @@ class LineCosts:
         for position in range(line.size):
             copy, time = line.copy[position], line.time[position]
             if time != copies.own_time[copy]:
-                dislike += self._night[copies.origin[copy], time % DAY]
-                dislike += self._night[copies.destination[copy], (time + copies.block[copy]) % DAY] / 2
+                dislike += self._of_take_off[copies.origin[copy], time % DAY]
+                dislike += self._of_landing[copies.destination[copy], (time + copies.block[copy]) % DAY]
                 if copies.own_time[copy] != NONE:
-                    moved += fabs(time - copies.own_time[copy])
-                    dislike += 1
+                    minutes = fabs(time - copies.own_time[copy])
+                    moved += minutes
+                    dislike += 1 + sqrt(minutes / DAY)
             if time - ready > self._long_stay:
                 dislike += self._stay[copies.origin[copy]]
             ready = time + copies.busy[copy]

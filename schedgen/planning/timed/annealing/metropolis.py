@@ -20,7 +20,7 @@ from schedgen.planning.timed.annealing.sampling import Sampler
 from schedgen.planning.timed.annealing.stands import Stands
 from schedgen.planning.timed.annealing.timing import Timing
 from schedgen.planning.timed.model.problem import TimedProblem
-from schedgen.planning.tuning.timed import LINE_ANNEALING
+from schedgen.planning.tuning.timed import LINE_ANNEALING, SPREADING
 
 NONE = arrays.NONE
 
@@ -28,7 +28,7 @@ NONE = arrays.NONE
 class Metropolis:
     """It wires the parts together. No line has more than `capacity` flights."""
 
-    def __init__(self, problem: TimedProblem, random: np.random.Generator) -> None:
+    def __init__(self, problem: TimedProblem, random: np.random.Generator, calms: bool = False) -> None:
         settings, aircraft = problem.instance.settings, len(problem.instance.fleet)
         is_flight = problem.options.check_of == NONE
         shortest = int(problem.options.busy[is_flight].min(initial=WEEK))
@@ -36,12 +36,14 @@ class Metropolis:
         self.copies = copies = Copies(problem)
         self.fleet = FleetRules(problem, copies)
         self._draws = Draws(random)
-        self._ledger = Ledger(problem, copies, 4 * self.capacity + 100)
-        self._costs = LineCosts(problem, copies)
+        self._ledger = Ledger(problem, copies, 4 * self.capacity + 100, calms)
+        self._costs = LineCosts(problem, copies, calms)
         self._stands = Stands(problem, copies, self.fleet)
         self._departures = LegDepartures(copies, settings.spacing, aircraft, self.capacity)
-        self._timing = Timing(copies, self._departures, self.capacity, settings)
-        self._evenly = LINE_ANNEALING.evenly if settings.prices_knock_on else 0.0
+        has_buffers = calms or settings.prices_knock_on  # other runs pack flights tightly, and leave times for later
+        step = SPREADING.step if has_buffers else 1
+        self._timing = Timing(copies, self._departures, self.capacity, settings.delays, step)
+        self._evenly = LINE_ANNEALING.evenly if has_buffers else 0.0
 
         sampler = Sampler(problem, copies, self.fleet, self._ledger, self._draws)
         first = Draft(copies, self.fleet, self._ledger, sampler, self._timing, self._draws)

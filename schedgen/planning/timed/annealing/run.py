@@ -42,7 +42,7 @@ def anneal(problem: TimedProblem, run: LineRun, deadline: Deadline) -> Annealed:
     """Heat the run's plan, and let it cool over the run's moves, or by the deadline if that comes sooner."""
     plan, cooling, moves, seed = run
     random, seconds = np.random.default_rng(seed), LINE_ANNEALING.haste * deadline.seconds_left
-    began, metropolis = time.monotonic(), Metropolis(problem, random)
+    began, metropolis = time.monotonic(), Metropolis(problem, random, cooling.calms)
     cutter = Cutter(problem, metropolis, random)
     steps = int(np.clip(moves // (LINE_ANNEALING.step_moves * size_of(problem)), *LINE_ANNEALING.steps_range))
 

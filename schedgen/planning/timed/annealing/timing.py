@@ -3,26 +3,25 @@
 import cython
 import numpy as np
 
-from schedgen.domain.instance import Settings
+from schedgen.domain.delays import Delays
 from schedgen.planning.data import arrays
 from schedgen.planning.timed.annealing.copies import Copies
 from schedgen.planning.timed.annealing.departures import LegDepartures
 from schedgen.planning.timed.annealing.line import Line
-from schedgen.planning.tuning.timed import LINE_ANNEALING, SPREADING
+from schedgen.planning.tuning.timed import LINE_ANNEALING
 
 NONE = arrays.NONE
 NEIGHBOURS = LINE_ANNEALING.neighbours
 
 
 class Timing:
-    """Before it is timed, a line's `time` has each flight's wish."""
+    """Before it is timed, a line's `time` has each flight's wish. Times are rounded to `step` where they can be."""
 
-    def __init__(self, copies: Copies, departures: LegDepartures, capacity: int, settings: Settings) -> None:
+    def __init__(self, copies: Copies, departures: LegDepartures, capacity: int, delays: Delays, step: int) -> None:
         self._copies, self._departures = copies, departures
         self.capacity = capacity
-        self._ample_buffer = round(LINE_ANNEALING.ample_buffer * settings.delay_minutes)
-        # Where buffers have no price, the times are chosen anew in the end.
-        self._step = SPREADING.step if settings.prices_knock_on else 1
+        self._ample_buffer = round(LINE_ANNEALING.ample_buffer * delays.minutes)
+        self._step = step
         self._latest = np.zeros(capacity + 1, dtype=np.int64)
 
     def soonest_ready(self, line: Line, position: int) -> int:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from schedgen.domain.clock import DAY, HOUR, at_local
+from schedgen.domain.clock import DAY, HOUR, SMALL_HOURS_END, at_local
 from schedgen.planning.constraints.limits import OptionRow
 from schedgen.planning.constraints.registry import constraints_of
 from schedgen.planning.data.arrays import NONE, Floats, Ints, Mask
@@ -25,8 +25,8 @@ TIE_BREAK = 1e-6
 """What one unit of dislike weighs in a model's objective, as a part of a usual flight's cost."""
 MIDDLE_OF_NIGHT, HALF_NIGHT = 5 * HOUR // 2, 9 * HOUR // 2
 """The night runs from 22:00 to 07:00."""
-NIGHT_DISLIKE = 0.2
-"""Of a take-off in the middle of the night. A landing has half of it."""
+NIGHT_DISLIKE, SMALL_HOURS_DISLIKE = 0.2, 0.25
+"""Of a take-off in the middle of the night, of which a landing has half; and further of one from 00:00 up to 05:00."""
 
 
 class Ends(NamedTuple):
@@ -108,11 +108,14 @@ class TimedProblem:
 
     def estimates(self, option: Ints, departure: Ints) -> Floats:
         """For rows of flights: what each is likely to cost by its place in a line. No relaxation counts that."""
+        flights = self.flight_rows(option, departure)
+        return np.where(flights.is_flight, sum(own.estimates(flights) for own in self._constraints), 0.0)
+
+    def flight_rows(self, option: Ints, departure: Ints) -> FlightRows:
+        """Rows of options and take-offs, as side constraints see them."""
         options = self.options
         is_flight = (option != NONE) & (options.check_of[option] == NONE)
-        flights = FlightRows(is_flight, options.origin[option], departure, departure + options.block[option])
-        estimates = sum(own.estimates(flights) for own in self._constraints)
-        return np.where(is_flight, estimates, 0.0)
+        return FlightRows(is_flight, options.origin[option], departure, departure + options.block[option])
 
     def retime_costs(self, option: Ints, earliest: Ints, latest: Ints) -> Floats:
         """The least that each flight pays for moving, if it leaves between those times."""
@@ -131,18 +134,28 @@ class TimedProblem:
 
         dislike = its option's own
                 + for a kept flight that moves, 1 and a little for each minute
-                + for any other or moved flight, up to 0.2 for each movement, by its depth in the night
+                + for any other or moved flight, that of moving by night
                 + a little if it leaves on another date than its day
         """
         options = self.options
         is_kept, minutes = options.kept[option] != NONE, np.abs(departure - options.own_time[option])
         moved = np.where(is_kept & (minutes > 0), 1 + np.sqrt(minutes / DAY), 0.0)
-        take_off = self.night_depth(options.origin[option], departure)
-        landing = self.night_depth(options.destination[option], departure + options.block[option])
-        night = np.where(is_kept & (minutes == 0), 0.0, NIGHT_DISLIKE * (take_off + landing / 2))
+        take_off = self.take_off_dislikes(options.origin[option], departure)
+        landing = self.landing_dislikes(options.destination[option], departure + options.block[option])
+        night = np.where(is_kept & (minutes == 0), 0.0, take_off + landing)
         date = (departure - self.midnights[options.origin[option], 0]) // DAY
         dislikes: Floats = self.option_dislikes[option] + moved + night + 0.05 * (date != options.day[option])
         return dislikes
+
+    def take_off_dislikes(self, airport: Ints, minute: Ints) -> Floats:
+        """Of taking off there and then."""
+        in_small_hours = (minute - self.midnights[airport, 3]) % DAY < SMALL_HOURS_END
+        dislikes: Floats = NIGHT_DISLIKE * self._night_depth(airport, minute) + SMALL_HOURS_DISLIKE * in_small_hours
+        return dislikes
+
+    def landing_dislikes(self, airport: Ints, minute: Ints) -> Floats:
+        """Of landing there and then."""
+        return NIGHT_DISLIKE / 2 * self._night_depth(airport, minute)
 
     def flights_of(self, strings: Strings) -> csr_array:
         """A matrix of options by strings: how often each string flies each option."""
@@ -207,7 +220,7 @@ class TimedProblem:
                 dislikes[number] = -3.0 if is_own_type else -2.5
         return dislikes
 
-    def night_depth(self, airport: Ints, minute: Ints) -> Floats:
+    def _night_depth(self, airport: Ints, minute: Ints) -> Floats:
         """From 0 by day to 1 in the middle of the night."""
         from_middle = (minute - self.midnights[airport, 3] - MIDDLE_OF_NIGHT + DAY // 2) % DAY - DAY // 2
         depth: Floats = np.maximum(1 - np.abs(from_middle) / HALF_NIGHT, 0)

@@ -9,6 +9,7 @@ import numpy as np
 from schedgen.domain.clock import WEEK
 from schedgen.planning.data.request import Request
 from schedgen.planning.heuristics.incumbent import HALF_CENT
+from schedgen.planning.timed.annealing.calming import calmed
 from schedgen.planning.timed.annealing.run import Annealed, LineRun, anneal, size_of
 from schedgen.planning.timed.annealing.runs import LineRuns
 from schedgen.planning.timed.model.plan import Plan
@@ -79,10 +80,9 @@ class TimedSearch:
         ]
         self.jobs.run(partial(next, iter(jobs), None), deadline)
 
-    def anneal_dislikes(self, deadline: Deadline) -> None:
-        """Look among the plans of the same value for one that is less disliked."""
-        job = self._last_annealing_job(self.best.plan, LINE_ANNEALING.polishing, LINE_ANNEALING.polishing_moves, 1.0)
-        self.jobs.run(partial(next, iter([job]), None), deadline)
+    def calm(self, deadline: Deadline) -> None:
+        """Look among the plans of the same value for a calmer one."""
+        self.best.plan = self.best.in_model = calmed(self.best.problem, self.best.plan, self._seed(), deadline)
 
     def polish(self, deadline: Deadline) -> None:
         """Go through the week, again while that helps, and give its flights the least disliked times."""
@@ -208,6 +208,6 @@ def timed_stages(request: Request) -> list[Stage[TimedSearch]]:
         ]
     return [
         Stage("search", TimedSearch.search, share=TIMED.search_share),
-        Stage("daylight", TimedSearch.anneal_dislikes, lambda search: search.anneals, share=0.5),
-        Stage("polish", TimedSearch.polish),
+        Stage("polish", TimedSearch.polish, lambda search: bool(request.start) or not search.anneals, share=0.7),
+        Stage("calm", TimedSearch.calm, lambda search: search.anneals),
     ]
