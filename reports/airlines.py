@@ -15,13 +15,15 @@ from typing import Any
 
 import click
 
+from reports.enlarge import enlarge
 from reports.pages import head, rewrite, row
 from reports.runs import measured
 
 PAGE, INSTANCES = Path(__file__).with_suffix(".md"), Path(__file__).parent.parent / "instances"
 AIRLINES, BUNDLED = ("transavia", "corendon", "edelweiss"), ("long-haul", "resort-based")
-PARTS = "retimed", "clean", "priced", "slots", "bundled"
+PARTS = "retimed", "early", "clean", "priced", "default", "stress", "slots", "bundled", "large"
 RETIMED_SECONDS, CLEAN_SECONDS, PRICED_SECONDS, SLOTS_SECONDS = 60, 120, 240, 180
+EARLY_SECONDS, DEFAULT_SECONDS, STRESS_SECONDS, DISRUPTIONS, TIMES_LARGER = 10, 60, 60, 60, 10
 PRICES = "night_cost = 3000\nknock_on_cost = 100\nspacing = 60\n"
 RESULT = "Profit", "Proved bound", "Gap", "Seconds", "Memory", "Night departures"
 
@@ -42,12 +44,16 @@ class AirlineBenchmark:
             summary, cells = self._solve(instance, f"{name}-retimed", RETIMED_SECONDS, options)
             yield row(name, f"{actual['profit']:,.0f}", actual["night_departures"], *cells, summary["retimed"])
 
-    def clean(self) -> Iterator[str]:
+    def early(self) -> Iterator[str]:
+        """Each airline's week from a clean sheet, with little time."""
+        return self.clean(EARLY_SECONDS)
+
+    def clean(self, seconds: int = CLEAN_SECONDS) -> Iterator[str]:
         """Each airline's week from a clean sheet."""
         yield head("Airline", *RESULT, "Over the actual week")
         for name in AIRLINES:
             instance = self._airlines / name
-            summary, cells = self._solve(instance, f"{name}-clean", CLEAN_SECONDS)
+            summary, cells = self._solve(instance, f"{name}-clean-{seconds}", seconds)
             gain = summary["profit"] / _checked(instance, instance / "actual.csv")["profit"] - 1
             yield row(name, *cells, f"{gain:+.1%}")
 
@@ -62,6 +68,32 @@ class AirlineBenchmark:
             summary, (profit, _, gap, seconds, *_) = self._solve(instance, f"{name}-priced", PRICED_SECONDS)
             beside = (f"{summary[key]} ({actual[key]})" for key in ("night_departures", "knock_on"))
             yield row(name, profit, f"{summary['profit'] / actual['profit'] - 1:+.1%}", *beside, gap, seconds)
+
+    def default(self) -> Iterator[str]:
+        """Weeks of daily rotations, with no prices."""
+        yield head("Instance", *RESULT, "Knock-on", "Crew changes away")
+        for instance in INSTANCES / "week", self._airlines / f"{AIRLINES[0]}-round-trips":
+            summary, cells = self._solve(instance, instance.name, DEFAULT_SECONDS)
+            yield row(instance.name, *cells, summary["knock_on"], summary["crew_changes_away"])
+
+    def stress(self) -> Iterator[str]:
+        """The smallest airline's week, with and without prices, repaired after seeded breakdowns and delays."""
+        yield head("Plan", "Profit", "Knock-on", "Disruptions", "Mean cost of a repair", "Standard error")
+        priced = self._copy(name := AIRLINES[-1], "stress")
+        with (priced / "settings.toml").open("a") as settings:
+            settings.write(PRICES)
+        for label, instance in ("no prices", self._airlines / name), ("priced", priced):
+            summary, (profit, *_) = self._solve(instance, f"stress-{label}", STRESS_SECONDS, ("--stress", DISRUPTIONS))
+            stress = summary["stress"]
+            costs = (f"{stress[key]:,.0f}" for key in ("expected_cost", "standard_error"))
+            yield row(label, profit, summary["knock_on"], stress["disruptions"], *costs)
+
+    def large(self) -> Iterator[str]:
+        """The largest airline, many times over."""
+        yield head("Flights", *RESULT)
+        enlarge(self._airlines / AIRLINES[0], TIMES_LARGER, instance := self._plans / "large-instance")
+        summary, cells = self._solve(instance, "large", CLEAN_SECONDS)
+        yield row(f"{summary['flights']:,}", *cells)
 
     def slots(self) -> Iterator[str]:
         """The largest airline within its own slots, from its own week."""
