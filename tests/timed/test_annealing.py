@@ -11,7 +11,8 @@ from scipy.optimize import minimize
 
 import schedgen
 from schedgen.planning.data.request import Request
-from schedgen.planning.timed.annealing.cycles import Cutter, cycles_of
+from schedgen.planning.timed.annealing.cutting import Cutter
+from schedgen.planning.timed.annealing.cycles import cycles_of
 from schedgen.planning.timed.annealing.metropolis import Metropolis
 from schedgen.planning.timed.annealing.run import LineRun, anneal
 from schedgen.planning.timed.model.plan import evaluate

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from schedgen.planning.heuristics.incumbent import HALF_CENT
-from schedgen.planning.timed.annealing.cycles import Cutter, cycles_of
+from schedgen.planning.timed.annealing.cutting import Cutter
+from schedgen.planning.timed.annealing.cycles import cycles_of
 from schedgen.planning.timed.annealing.metropolis import Metropolis
 from schedgen.planning.timed.model.plan import Plan, evaluate
 from schedgen.planning.timed.model.problem import TimedProblem

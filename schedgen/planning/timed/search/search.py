@@ -103,11 +103,9 @@ class TimedSearch:
             return self._first_stage_job()
         if self._is_bound_due and BOUND not in busy:
             return self._bound_job()
-        if has_first_stage:
-            return None
         if self._may_anneal and self._is_annealing_due and ANNEALING not in busy:
             return self._annealing_job()
-        return None if self._is_stuck else self._neighbourhood_job()
+        return None if self._is_stuck or has_first_stage else self._neighbourhood_job()
 
     @property
     def _is_stuck(self) -> bool:
