@@ -107,6 +107,7 @@ class PeerBenchmark:
                 yield row(name, solver, near, seconds_text(close[solver]), ratio, proved, *ending)
         if picture:
             _plot(results, picture)
+            yield f"\n![Shortfall from the best-known profit over time]({picture.name})\n"
 
     def _runs(self, cases: Sequence[Case]) -> list[dict[str, Run]]:
         jobs: list[dict[str, Callable[[], Run]]] = []
