@@ -128,9 +128,10 @@ class LineAnnealingTuning:
     melting: Cooling = Cooling(0.12, 0.018, 0.002)  # noqa: RUF009  a named tuple never changes
     """For those runs. They forget most of the plan that they start from."""
 
-    buffering: Cooling = Cooling(0.05, 0.005, 0.0005)  # noqa: RUF009
+    buffering: Cooling = Cooling(0.03, 0.004, 0.0005)  # noqa: RUF009
+    buffering_heats: tuple[float, ...] = (0.03, 0.012, 0.06, 0.03, 0.012)
     buffering_moves: int = 30_000
-    """For the last runs where knock-on has a price. They keep most of their plan's flights."""
+    """For the last runs where knock-on has a price. They start at these heats in turn, and keep most flights."""
     calming: Cooling = Cooling(1e-9, 1e-10, 1e-11, dislike=1e-7, calms=True)  # noqa: RUF009
     calming_moves: int = 1500
     """For the last run elsewhere. It starts at about four minutes of knock-on."""

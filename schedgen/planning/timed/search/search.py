@@ -72,13 +72,17 @@ class TimedSearch:
         self.timed_out = deadline.passed
 
     def add_buffers(self, deadline: Deadline) -> None:
-        """Anneal the MIP's best plan, which has none, and the best plan of all, at a mild heat."""
-        cooling, moves = LINE_ANNEALING.buffering, LINE_ANNEALING.buffering_moves
-        jobs = [
-            self._last_annealing_job(self.best.in_model, cooling, moves, 1.0 if self._workers > 1 else 0.5),
-            self._last_annealing_job(self.best.plan, cooling, moves, 1.0),
-        ]
-        self.jobs.run(partial(next, iter(jobs), None), deadline)
+        """Anneal the MIP's plan, which has none, and the best plan, at a mild heat; again while that helps."""
+        moves, first_share = LINE_ANNEALING.buffering_moves, 1.0 if self._workers > 1 else 0.5
+        for heat in LINE_ANNEALING.buffering_heats:
+            cooling, before = LINE_ANNEALING.buffering._replace(hot=heat), self.best.plan.objective.value
+            jobs = [
+                self._last_annealing_job(self.best.in_model, cooling, moves, first_share),
+                self._last_annealing_job(self.best.plan, cooling, moves, 1.0),
+            ]
+            self.jobs.run(partial(next, iter(jobs), None), deadline)
+            if self.best.plan.objective.value < before + HALF_CENT:
+                break
 
     def calm(self, deadline: Deadline) -> None:
         """Look among the plans of the same value for a calmer one."""
