@@ -26,7 +26,9 @@ def slots_text(summary: Mapping[str, Any]) -> str:
     if not summary["missing"]:
         verdict = "Every movement has a slot"
     entries = [*summary["airports"].items()]
+    idle = [code for code, own in entries if own["held"] and not own["used"]]
+    warning = f"\nNo slot at {', '.join(idle)} is used, so the draft messages give all of them up.\n" if idle else ""
     if len(entries) > 1:
         entries.append(("All", summary))
     rows = [(name, *(f"{own[key]:,}" for key in HEADINGS)) for name, own in entries]
-    return f"{verdict} {when}\n\n{columns([('', *HEADINGS.values()), *rows])}\n"
+    return f"{verdict} {when}\n\n{columns([('', *HEADINGS.values()), *rows])}\n{warning}"

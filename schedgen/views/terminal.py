@@ -43,6 +43,8 @@ def plan_text(summary: Mapping[str, Any]) -> str:
         verdict = "No plan can meet the hard limits" if summary["proved"] else "No plan was found that meets them"
         missed = "".join(f"\n  {conflict['text']}" for conflict in summary["conflicts"])
         return f"THIS PLAN MISSES HARD LIMITS. {verdict}; this is the nearest:{missed}\n{headline}\n\n{columns(rows)}\n"
+    if summary["value"] != summary["profit"]:
+        headline += f"\nAfter all that is charged, it is worth {money(summary, summary['value'])}. The gap is on that."
     lines = headline, f"{proof(summary)} ({summary['seconds']:.1f} s)", proof_on_board(summary)
     return "\n".join([*filter(None, lines), "", columns(rows), "", *worth_lines(summary)])
 
@@ -56,6 +58,8 @@ def shifts_text(summary: Mapping[str, Any]) -> str:
         text += f". That gains {'about ' if own['is_estimate'] else ''}{money(summary, own['gain'])}"
         if own["is_estimate"] and own["gain_at_least"]:
             text += f", and at least {money(summary, math.floor(own['gain_at_least']))}"
+    elif summary["shifted"]:
+        text += ". The gain is not known, since no plan was found in which nobody moves; more time may help"
     return text
 
 

@@ -71,12 +71,15 @@ function drawRanking() {
 function drawTradeOff() {
   const own = data.against ? [{ ...data.against, scenario: "your schedule" }] : [];
   const mostNights = Math.max(1, ...[...data.scenarios, ...own].map(row => row.night_departures));
+  // Neighbours in knock-on take turns, so that two like plans do not print over each other.
+  const inOrder = [...data.scenarios, ...own].sort((a, b) => a.knock_on - b.knock_on);
+  const labelSide = row => inOrder.indexOf(row) % 2 ? "bottom center" : "top center";
   const marks = (rows, color, symbol) => ({
     x: rows.map(row => row.knock_on),
     y: rows.map(row => row.profit),
     text: rows.map(row => `${plain(row.scenario)}<br>${whole(row.night_departures)} at night`),
     mode: "markers+text",
-    textposition: "middle right",
+    textposition: rows.map(labelSide),
     cliponaxis: false,
     marker: { color, symbol, size: rows.map(row => 10 + 26 * Math.sqrt(row.night_departures / mostNights)) },
     hovertemplate: "%{text}<br>profit %{y:,.0f}<br>knock-on %{x:.1f} minutes<extra></extra>",
