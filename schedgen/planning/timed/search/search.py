@@ -73,7 +73,9 @@ class TimedSearch:
 
     def add_buffers(self, deadline: Deadline) -> None:
         """Anneal the MIP's plan, which has none, and the best plan, at a mild heat; again while that helps."""
-        moves, first_share = LINE_ANNEALING.buffering_moves, 1.0 if self._workers > 1 else 0.5
+        # A plan that is already as close to its bound as was asked gets a short run.
+        moves = LINE_ANNEALING.calming_moves if self.best.settled else LINE_ANNEALING.buffering_moves
+        first_share = 1.0 if self._workers > 1 else 0.5
         for heat in LINE_ANNEALING.buffering_heats:
             cooling, before = LINE_ANNEALING.buffering._replace(hot=heat), self.best.plan.objective.value
             jobs = [
@@ -81,7 +83,7 @@ class TimedSearch:
                 self._last_annealing_job(self.best.plan, cooling, moves, 1.0),
             ]
             self.jobs.run(partial(next, iter(jobs), None), deadline)
-            if self.best.plan.objective.value < before + HALF_CENT:
+            if self.best.settled or self.best.plan.objective.value < before + HALF_CENT:
                 break
 
     def calm(self, deadline: Deadline) -> None:
