@@ -103,7 +103,9 @@ def test_a_solved_plan_is_stressed_and_recovered(tmp_path):
     assert stress["expected_cost"] == pytest.approx(sum(float(row["cost"]) for row in tried) / 6, abs=0.01)
     assert stress["fragile"][0]["mean_cost"] >= stress["expected_cost"] > 0
 
-    closure = "closed,PMI,2027-07-10 09:00,12:00,\ngrounded,D-AXCA,2027-07-10 06:00,12:00,\n"
+    on_saturday = [row["tail"] for row in rows(tmp_path / "plan/flights.csv") if row["day"] == "Sat"]
+    busiest = max(on_saturday, key=on_saturday.count)
+    closure = f"closed,PMI,2027-07-10 09:00,12:00,\ngrounded,{busiest},2027-07-10 06:00,12:00,\n"
     result = recover(
         tmp_path / "out", "--json", instance=tmp_path / "week", schedule=tmp_path / "plan", disruptions=closure
     )

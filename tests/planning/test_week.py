@@ -67,7 +67,7 @@ def test_a_plan_that_the_rules_reject_is_never_returned(monkeypatch):
         planned = plan_week(*arguments)
         return dataclasses.replace(planned, schedule=Schedule(planned.schedule.flights[1:]))
 
-    monkeypatch.setattr("schedgen.jobs.solve.plan_week", drop_a_flight)
+    monkeypatch.setattr("schedgen.jobs.week_forms.plan_week", drop_a_flight)
     with pytest.raises(RuntimeError, match="not at the base"):
         solve(read_instance(INSTANCES / "paper-example"))
 
