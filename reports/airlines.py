@@ -23,7 +23,7 @@ PAGE, INSTANCES = Path(__file__).with_suffix(".md"), Path(__file__).parent.paren
 AIRLINES, BUNDLED = ("transavia", "corendon", "edelweiss"), ("long-haul", "resort-based")
 PARTS = "retimed", "early", "clean", "priced", "default", "stress", "slots", "bundled", "large"
 RETIMED_SECONDS, CLEAN_SECONDS, PRICED_SECONDS, SLOTS_SECONDS = 60, 120, 240, 180
-EARLY_SECONDS, DEFAULT_SECONDS, STRESS_SECONDS, DISRUPTIONS, TIMES_LARGER = 10, 60, 60, 60, 10
+EARLY_SECONDS, DEFAULT_SECONDS, STRESS_SECONDS, DISRUPTIONS, TIMES_LARGER = 10, 60, 90, 1000, 10
 PRICES = "night_cost = 3000\nknock_on_cost = 100\nspacing = 60\n"
 RESULT = "Profit", "Proved bound", "Gap", "Seconds", "Memory", "Night departures"
 
