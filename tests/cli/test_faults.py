@@ -127,7 +127,7 @@ def test_a_worker_that_dies_in_the_middle_of_writing_hangs_nothing(kind, monkeyp
 
 
 ALL_JOBS = """
-import multiprocessing, sys, schedgen as s
+import dataclasses, multiprocessing, sys, schedgen as s
 from schedgen.planning.tuning.season import SEASON
 multiprocessing.set_start_method("spawn")
 vars(SEASON)["compact_segments"] = 0
@@ -136,7 +136,7 @@ week = s.solve(s.read_instance(sys.argv[2]), workers=workers)
 crewed = s.build_rosters(stored, s.solve(stored).schedule)
 disruptions = s.read_disruptions(sys.argv[3] + "/disruptions.csv", stored, crewed.schedule)
 repair = s.recover(stored, crewed.schedule, disruptions, sequential=True)
-season = s.solve_season(stored, workers=workers)
+season = s.solve_season(dataclasses.replace(stored, via=frozenset()), workers=workers)  # as untimed days
 print(week.status, week.flights.to_csv(), crewed.rosters.to_csv(), repair.actions.to_csv(), season.flights.to_csv())
 """
 

@@ -106,9 +106,12 @@ def test_limits_that_cannot_be_met_are_named_with_their_rivals_and_the_least_sho
 
 
 def test_limits_are_not_called_impossible_for_lack_of_time():
+    """With no time, each aircraft gets one round trip at most. These passengers need two."""
+    instance = case([Market(0, "G", "A", 200, 50, max_spill=0)])
     with pytest.raises(InfeasibleError, match="No plan was found") as caught:
-        solve(case([Market(0, "G", "A", 100, 50, max_spill=0)]), time_limit=0)
+        solve(instance, time_limit=0)
     assert not caught.value.proved
+    assert solve(instance).summary["spilled"] == 0
 
 
 @pytest.mark.parametrize(
