@@ -79,7 +79,7 @@ class SeasonDemand(StaySegments):
         ]
         self.journey_stay, self.journey_shift = np.array(journeys, dtype=int).reshape(-1, 2).T
         shift_costs = np.array([stay.market.shift_cost for stay in stays], dtype=float)
-        self.journey_cost = shift_costs[self.journey_stay] * (self.journey_shift != 0)
+        self.journey_cost = np.where(self.journey_shift == 0, 0.0, shift_costs[self.journey_stay])
 
         self._stops: dict[tuple[str, str], list[int]] = {}
         rows = []

@@ -71,7 +71,7 @@ class SeasonProblem(TimedProblem):
         With no plan and a share of one, no flight adds more than this to any plan.
         """
         options, flown = self.options, self.flown(plan)
-        seats = self.stays.seats[options.type] * (options.cabin != NONE)
+        seats = np.where(options.cabin == NONE, 0, self.stays.seats[options.type])
         seated = np.bincount(options.cabin + 1, flown * seats, len(self._wanted) + 1)[1:]
         room = np.append(np.maximum(self._wanted - seated, 0), 0)
         worth = np.append(np.maximum(self._dearest[True], share * self._dearest[False]), 0)
@@ -136,7 +136,7 @@ class SeasonProblem(TimedProblem):
         self._wanted, self._most_worth = np.bincount(cabin, stays.stay_size[stay], count), worth.max(initial=0)
         self._dearest = {one_way: np.zeros(count) for one_way in (False, True)}
         for one_way, dearest in self._dearest.items():
-            np.maximum.at(dearest, cabin, worth[stay] * (stays.stay_is_one_way[stay] == one_way))
+            np.maximum.at(dearest, cabin, np.where(stays.stay_is_one_way[stay] == one_way, worth[stay], 0.0))
 
 
 @lru_cache(maxsize=1)

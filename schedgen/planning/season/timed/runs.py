@@ -11,10 +11,10 @@ from schedgen.domain.calendar import flying_dates
 from schedgen.domain.clock import Minute
 from schedgen.domain.lines import Line
 from schedgen.domain.schedule import Flight
-from schedgen.planning.data.arrays import NONE
+from schedgen.planning.data.arrays import NONE, padded
 from schedgen.planning.data.flight_option import FleetKind
 from schedgen.planning.season.timed.problem import SeasonProblem
-from schedgen.planning.timed.model.strings import Strings, joined
+from schedgen.planning.timed.model.strings import Strings
 from schedgen.planning.timed.seeds import is_whole
 
 
@@ -35,11 +35,8 @@ class DatedRun(NamedTuple):
 
 def stacked(rows: Sequence[StringRow]) -> Strings:
     """Those strings, in that order."""
-    if not rows:
-        return joined([])
-    width = max(len(row.options) for row in rows)
-    option = np.array([(*row.options, *[NONE] * (width - len(row.options))) for row in rows], dtype=int)
-    departure = np.array([(*row.departures, *[0] * (width - len(row.options))) for row in rows], dtype=int)
+    option = padded([row.options for row in rows]).astype(int)
+    departure = np.where(option == NONE, 0, padded([row.departures for row in rows])).astype(int)
     return Strings(np.array([row.group for row in rows], dtype=int), option, departure, departure[:, 0])
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedgen.domain.clock import DAY, HOUR, WEEK
-from schedgen.planning.data.arrays import NONE, Ints
+from schedgen.planning.data.arrays import NONE, Ints, padded
 from schedgen.planning.timed.annealing.cycles import Cycles, by_group
 from schedgen.planning.timed.annealing.line import Boundary, Line
 from schedgen.planning.timed.annealing.metropolis import Metropolis
@@ -103,9 +103,8 @@ class Cutter:
         return Cycles(self._strings(rows), follows)
 
     def _strings(self, rows: Sequence[tuple[int, list[int], list[int]]]) -> Strings:
-        width = max((len(copies) for _, copies, _ in rows), default=1)
-        copy = np.array([own + [NONE] * (width - len(own)) for _, own, _ in rows], dtype=int).reshape(-1, width)
-        time = np.array([own + [0] * (width - len(own)) for _, _, own in rows], dtype=int).reshape(-1, width)
+        copy = padded([copies for _, copies, _ in rows])
+        time = padded([times for _, _, times in rows])
         option = np.where(copy == NONE, NONE, self._option[copy])
         departure = np.where(copy == NONE, 0, time - self._shift[copy])
         return Strings(np.array([group for group, _, _ in rows], dtype=int), option, departure, departure[:, 0])
